@@ -60,7 +60,12 @@ class Iterate:
         self._move_to(first_guess(model, start), math.inf)
         self._move_to(self.x, 0.99 * self.t)
         self.z = self.constraints
-        self.y = 1 / self.z
+        # Each constraint's share of the gap y @ z. The links far outnumber the rest,
+        # so together they count as M: equal shares can double the iterations.
+        self.shares = np.ones(self.z.size)
+        self.shares[self.links] = M / self._served.size
+        self.shares /= self.shares.sum()
+        self.y = self.shares / self.z
         self.y /= self.y[self.users].dot(self.s)
 
     def _move_to(self, x: Array, t: float) -> None:
@@ -230,7 +235,7 @@ def newton(progress: Progress, *, max_iterations: int = 100) -> str:
         length = now.room(trial, 1.0)
         predicted = (now.y + length * trial.y).dot(now.z + length * trial.z)
         aim = max(gap * max((predicted / gap) ** 3, 0.1), LEAST_AIM * now.t)
-        step = system.step(aim / now.y.size - length * trial.y * trial.z)
+        step = system.step(aim * now.shares - length * trial.y * trial.z)
         at_floor += gap < 10 * LEAST_AIM * now.t
         if at_floor > 5 or not math.isfinite(step.t):
             status = STALLED
