@@ -58,6 +58,12 @@ def test_varied_networks(seed):
         check_promises(net, bisection, (newton.min_rate, newton.upper_bound), 1e-3)
 
 
+@pytest.mark.parametrize("rounding", [1e-15, 3e-15, 7e-15])
+def test_apg_proves_a_network_with_little_noise_however_it_is_rounded(rounding):
+    net = wide_network(179)
+    assert cf.solve(net.replace(gain=net.gain * (1 + rounding)), "apg").converged
+
+
 @pytest.mark.parametrize("pilot", [None, [7, 1, 7, 7]])
 @pytest.mark.parametrize("beam", BEAMS)
 def test_simulation_agrees_with_each_beam(beam, pilot):

@@ -32,12 +32,12 @@ class Objective:
     def __call__(self, mu: Array) -> Smoothed:
         return Smoothed(self.model, mu, self.sigma, self._offset)
 
-    def reweight(self, weights: Array, tol: float) -> None:
+    def reweight(self, weights: Array, floor: float) -> None:
         """Multiply each user's term in the softmin by the weight it has reached.
 
-        The small floor lets a user who has lost all weight win it back.
+        The small `floor` lets a user who has lost all weight win it back.
         """
-        self._offset = -np.log(weights * weights.size + tol / 10) / self.sigma
+        self._offset = -np.log(weights * weights.size + floor) / self.sigma
 
 
 def ap_curvature(pull: Array, drag: Array) -> Array:
@@ -137,16 +137,17 @@ def apg(
         if n % WINDOW == 0:
             bias = mean_rate - now.min_rate
             # Pilot contamination slows the climb, and a stage that ends too soon
-            # spoils the weights. So with shared pilots, later stages wait longer.
-            haste = min(1, 100 / n) ** 3 if f.model.sharing else 1
-            if rise < 0.1 * haste * max(bias, 0.4 * tol * rate):
+            # spoils the weights. So with shared pilots, later stages wait longer. They
+            # also lower the weights' floor, which can keep the bound from closing.
+            haste = min(1, 100 / n) if f.model.sharing else 1
+            if rise < 0.1 * haste**3 * max(bias, 0.4 * tol * rate):
                 # Reweighting needs only a moderate sigma, at which steps stay long.
                 blunt = f.sigma * rate < 20 if reweight else bias > 0.4 * tol * rate
                 if raise_sigma and blunt:
                     f.sigma *= SIGMA_GROWTH
                     step /= SIGMA_GROWTH if grow_step else 1
                 if reweight:
-                    f.reweight(now.weights, tol)
+                    f.reweight(now.weights, haste * tol / 10)
                 now = f(now.mu)
             checkpoint = now.value
     return ITERATION_LIMIT
