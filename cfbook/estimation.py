@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbook._checks import Array
-from cfbook._pairs import Pairs
 from cfbook.network import Network
 
 
@@ -14,13 +13,13 @@ def estimate_quality(net: Network) -> Array:
     ``rho_p tau_p zeta[m,k] / (1 + rho_p tau_p sum_l zeta[m,l])``, with l over the
     users who send the pilot of user k. Shape (M, K), between 0 and 1, for any antenna.
     """
-    energy, (M, K) = net.radio.rho_p * net.radio.pilot_length, net.gain.shape
-    # Any one group on a pilot can stand for that pilot.
-    sender = dict(zip(net.pilot.tolist(), range(net.n_groups), strict=True))
-    pilot = np.array([sender[p] for p in net.pilot.tolist()])[net.group]
-    on_pilot = Pairs(np.arange(K), pilot, (M, K, net.n_groups), pilot)
-    heard = 1 / energy + on_pilot.spread(net.gain, np.ones(K))
-    return net.gain / heard[:, pilot]
+    energy = net.radio.rho_p * net.radio.pilot_length
+    quality, pilot_of_user = np.empty_like(net.gain), net.pilot[net.group]
+    for pilot in set(net.pilot.tolist()):
+        senders = np.flatnonzero(pilot_of_user == pilot)
+        gain = net.gain[:, senders]
+        quality[:, senders] = gain / (1 / energy + gain.sum(axis=1, keepdims=True))
+    return quality
 
 
 def estimate_variance(net: Network) -> Array:
