@@ -1,5 +1,6 @@
 """What the Makefile calls. Each command is also `python -m tools.NAME`."""
 
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -8,3 +9,6 @@ BUILD = ROOT / "_build"
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Through jsonschema, nbformat would import this optional checker of web addresses. It
+# never uses it, and the import takes up to two seconds in every process.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

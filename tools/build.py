@@ -1,5 +1,6 @@
 """Build the book into _build/html, with warnings as errors."""
 
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -34,6 +35,8 @@ def sphinx(builder: str, reread: bool) -> Path:
         sys.exit(str(error))
     out = BUILD / builder
     shutil.rmtree(out, ignore_errors=True)
+    # Sphinx keeps nearly all that it makes, so a search for garbage only costs time.
+    gc.disable()
     failed = build_sphinx(
         ROOT,
         out,

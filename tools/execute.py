@@ -1,8 +1,10 @@
 """Run the notebooks that changed, two at a time, into jupyter-cache."""
 
 import os
+import re
 import shutil
 import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -21,10 +23,29 @@ from tools import ONE_THREAD, fingerprint
 
 JOBS = 2
 CELL_TIMEOUT_S = 600
+USES_TIMED = re.compile(r"^(?!from ).*\btimed\b", re.MULTILINE)
 
 
 class NotebookError(Exception):
     """A cell failed, or wrote to stderr."""
+
+
+class Cores:
+    """A running notebook holds one core, and all of them while it times something."""
+
+    def __init__(self) -> None:
+        self._free, self._queue = threading.Semaphore(JOBS), threading.Lock()
+        self._mine = threading.local()
+
+    def hold(self, count: int) -> None:
+        """Give back this thread's cores, then wait in line for `count` of them."""
+        for _ in range(getattr(self._mine, "count", 0)):
+            self._free.release()
+        self._mine.count = count
+        if count:
+            with self._queue:
+                for _ in range(count):
+                    self._free.acquire()
 
 
 def execute(root: Path) -> Path:
@@ -35,47 +56,45 @@ def execute(root: Path) -> Path:
     cache = get_cache(folder)
     waiting = {}
     pages = (root / f"{name}.ipynb" for name in parse_toc_yaml(root / "_toc.yml"))
-    for path in sorted(filter(Path.exists, pages), key=_expected_length, reverse=True):
+    for path in filter(Path.exists, pages):
         notebook = nbformat.read(path, as_version=4)
         try:
             cache.match_cache_notebook(notebook)
         except KeyError:
             waiting[path] = notebook
 
-    alone = [path for path in waiting if _times_something(waiting[path])]
-    together = [path for path in waiting if path not in alone]
-    failures = []
-    for paths, jobs in ((together, JOBS), (alone, 1)):
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            runs = {pool.submit(_run, root, p, waiting[p]): p for p in paths}
-            for run in as_completed(runs):
-                path = runs[run]
-                try:
-                    print(f"Ran {path.name} in {run.result():.0f} s", flush=True)
-                except NotebookError as error:
-                    failures.append(f"{path.name}: {error}")
-                else:
-                    bundle = CacheBundleIn(waiting[path], str(path))
-                    cache.cache_notebook_bundle(bundle, False, overwrite=True)
-        finally:
-            # After Ctrl+C, start no further notebook.
-            pool.shutdown(cancel_futures=True)
-        if failures:
-            raise NotebookError("\n\n".join(failures))
+    order = sorted(waiting, key=lambda p: _priority(p, waiting[p]), reverse=True)
+    pool, cores, failures = ThreadPoolExecutor(JOBS), Cores(), []
+    try:
+        runs = {pool.submit(_run, root, p, waiting[p], cores): p for p in order}
+        for run in as_completed(runs):
+            path = runs[run]
+            try:
+                print(f"Ran {path.name} in {run.result():.0f} s", flush=True)
+            except NotebookError as error:
+                failures.append(f"{path.name}: {error}")
+            else:
+                bundle = CacheBundleIn(waiting[path], str(path))
+                cache.cache_notebook_bundle(bundle, False, overwrite=True)
+    finally:
+        # After Ctrl+C, start no further notebook.
+        pool.shutdown(cancel_futures=True)
+    if failures:
+        raise NotebookError("\n\n".join(failures))
     return folder
 
 
-def _expected_length(path: Path) -> int:
-    """Later chapters run larger experiments; the other pages run small ones."""
-    return int(path.name[:2]) if path.name[:2].isdigit() else 0
+def _priority(path: Path, notebook: NotebookNode) -> tuple[bool, int]:
+    """Chapters that time something, then the later chapters, which run longest."""
+    number = int(path.name[:2]) if path.name[:2].isdigit() else 0
+    return any(map(_times_something, notebook.cells)), number
 
 
-def _times_something(notebook: NotebookNode) -> bool:
-    return any(c.cell_type == "code" and "timed(" in c.source for c in notebook.cells)
+def _times_something(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and bool(USES_TIMED.search(cell.source))
 
 
-def _run(root: Path, path: Path, notebook: NotebookNode) -> float:
+def _run(root: Path, path: Path, notebook: NotebookNode, cores: Cores) -> float:
     """Fill `notebook` with its outputs, and return the seconds that this took."""
     started = time.perf_counter()
     # The kernel must import the cfbook that was hashed, whichever one is installed.
@@ -88,11 +107,17 @@ def _run(root: Path, path: Path, notebook: NotebookNode) -> float:
             timeout=CELL_TIMEOUT_S,
             record_timing=False,
             config=Config({"KernelManager": sockets}),
+            on_cell_execute=lambda cell, **_: cores.hold(
+                JOBS if _times_something(cell) else 1
+            ),
         )
         try:
+            cores.hold(1)
             client.execute(cwd=path.parent, env=os.environ | settings)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             raise NotebookError(error) from None
+        finally:
+            cores.hold(0)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":

@@ -20,10 +20,10 @@ class SmallBook:
             shutil.copy(ROOT / file, root / file)
 
     def write(self, name, code, text="Text.", tags=()):
-        cells = [
-            new_markdown_cell(f"# {name}\n\n{text}"),
-            new_code_cell(code, metadata={"tags": list(tags)}),
-        ]
+        """`code` is one cell's source, or a list of them."""
+        cells = [new_markdown_cell(f"# {name}\n\n{text}")]
+        for source in [code] if isinstance(code, str) else code:
+            cells.append(new_code_cell(source, metadata={"tags": list(tags)}))
         path = self.pages[name] = self.root / "book" / f"{name}.ipynb"
         nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": KERNEL}), path)
         first, *rest = self.pages

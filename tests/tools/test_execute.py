@@ -1,4 +1,5 @@
 import pytest
+from nbformat.v4 import new_code_cell
 
 from tools import execute as module
 from tools.execute import NotebookError, execute
@@ -30,31 +31,45 @@ def test_only_changed_code_reruns_until_cfbook_or_a_pin_changes(book):
         assert sorted(runs(book)) == ["a", "b"]
 
 
-def test_two_notebooks_run_at_once_but_one_that_times_runs_alone(book):
-    meet = (
+def wait_for(word):
+    return (
         "import time\n"
         "for _ in range(1200):\n"
-        "    if len(open('../log').read().split()) >= 2: break\n"
+        f"    if '{word}' in open('../log').read().split(): break\n"
         "    time.sleep(0.05)\n"
     )
-    book.write("01-a", log("start") + meet + log("end"))
-    book.write("02-b", log("start") + meet + log("end"))
-    book.write("03-c", "timed = str\n" + log("timing") + "timed('1 s')")
-    assert runs(book) == ["start", "start", "end", "end", "timing"]
 
 
-def test_later_chapters_start_first(book, monkeypatch):
+def test_two_notebooks_run_at_once_but_a_cell_that_times_runs_alone(book):
+    pause = "time.sleep(0.5)\n"
+    timing = "timed = str\n" + log("timing") + 2 * pause + log("timed")
+    book.write("01-a", [wait_for("start") + log("met"), timing])
+    first = log("start") + wait_for("met") + 2 * pause + log("end")
+    book.write("02-b", [first, log("next")])
+    order = " ".join(runs(book))
+    assert order.startswith("start met end") and "timing timed" in order
+
+
+def test_only_a_use_of_timed_counts_as_timing():
+    uses = ["print(timed('1 s'))", "x = 1\nmarks = str, timed"]
+    others = ["from cfbook.notebook import show, timed", "untimed = 1"]
+    found = [s for s in uses + others if module._times_something(new_code_cell(s))]
+    assert found == uses
+
+
+def test_chapters_that_time_start_first_and_then_the_later_ones(book, monkeypatch):
     monkeypatch.setattr(module, "JOBS", 1)
     order = []
-    monkeypatch.setattr(module, "_run", lambda _, p, nb: order.append(p.stem) or 0)
+    monkeypatch.setattr(module, "_run", lambda _, p, *rest: order.append(p.stem) or 0)
     for name in ("welcome", "02-b", "11-c"):
         book.write(name, repr(name))
+    book.write("01-a", "timed('1 s')")
     execute(book.root)
-    assert order == ["11-c", "02-b", "welcome"]
+    assert order == ["01-a", "11-c", "02-b", "welcome"]
 
 
 def test_a_failing_cell_or_stderr_fails_every_time(book):
-    book.write("a", "1 / 0")
+    book.write("a", "timed = 1 / 0")  # it must give its cores back
     book.write("b", "import warnings; warnings.warn('careful')")
     for _ in range(2):
         with pytest.raises(NotebookError) as error:
