@@ -5,8 +5,9 @@ import shutil
 
 from playwright.sync_api import Page
 
-# On macOS and Windows, Chrome is not on the PATH.
+# The first is the quickest. On macOS and Windows, Chrome is not on the PATH.
 BROWSERS = [
+    "chromium-headless-shell",
     "chromium",
     "google-chrome",
     "chromium-browser",

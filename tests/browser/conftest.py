@@ -13,6 +13,9 @@ from tools import BUILD, ROOT
 from tools.browser import NO_BROWSER, NO_GPU, find_chromium
 
 DESKTOP = {"viewport": {"width": 1400, "height": 1000}}
+LOCAL = ("file:", "data:", "blob:", "http://127.0.0.1:")
+# Blocks other hosts. Playwright's own `route` would also switch off the cache.
+OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 
 @pytest.fixture(scope="session")
@@ -41,31 +44,41 @@ def loopback(site):
 
 
 @pytest.fixture(scope="module")
-def new_page(chromium):
-    """Opens pages that may not leave this machine, and whose scripts may not fail."""
+def watched(chromium):
+    """Lends a tab that may not leave this machine, and whose scripts may not fail.
+
+    Each kind of device has one tab, since a new one compiles every script again.
+    """
+    tabs, faults = {}, []
+
+    def new_tab(device):
+        def check(request):
+            if not request.url.startswith(LOCAL):
+                faults.append(f"request to {request.url}")
+
+        tab = browser.new_page(**DESKTOP | device)
+        tab.on("request", check)
+        tab.on("requestfailed", lambda request: tab.missing.append(request.url))
+        tab.on("response", lambda r: r.status >= 400 and tab.missing.append(r.url))
+        tab.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+        tab.missing = []
+        return tab
 
     @contextmanager
-    def watched(**device):
-        page = browser.new_page(**DESKTOP | device)
-        page.faults = faults = []
-
-        def leave(route):
-            faults.append(f"request to {route.request.url}")
-            route.abort()
-
-        local = ("file:", "data:", "blob:", "http://127.0.0.1:")
-        page.route(lambda url: not url.startswith(local), leave)
-        page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
-        yield page
-        page.close()
-        assert not faults
+    def lend(**device):
+        if repr(device) not in tabs:
+            tabs[repr(device)] = new_tab(device)
+        yield tabs[repr(device)]
+        found, faults[:] = faults[:], []
+        assert not found
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=NO_GPU)
-        yield watched
+        options = [*NO_GPU, OFFLINE]
+        browser = playwright.chromium.launch(executable_path=chromium, args=options)
+        yield lend
 
 
 @pytest.fixture
-def page(new_page):
-    with new_page() as page:
+def page(watched):
+    with watched() as page:
         yield page

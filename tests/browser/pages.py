@@ -20,13 +20,13 @@ PROSE = """() => {
 
 
 def open_watched(page, url):
-    """Open `url`, and count each file that fails to load as a fault."""
-    page.on("requestfailed", lambda request: page.faults.append(request.url))
-    page.on("response", lambda r: r.status >= 400 and page.faults.append(r.url))
+    """Open `url`, and note from now on each file that fails to load."""
+    page.missing.clear()
     open_page(page, url)
 
 
 def check_whole(page):
+    assert not page.missing
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator("mjx-mtext[style*=red], .problematic, .stderr").count() == 0
     assert not RAW_MARKUP.findall(page.evaluate(PROSE))

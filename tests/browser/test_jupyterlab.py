@@ -15,6 +15,13 @@ from tools import ROOT
 NOTEBOOKS = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
 IDLE = """() => window.jupyterapp?.shell.currentWidget?.sessionContext
   ?.session?.kernel?.status === 'idle'"""
+# A kernel takes a second to start, so the notebooks that are only read share one.
+OPEN = """async path => {
+  window.shared ??= await jupyterapp.serviceManager.kernels.startNew();
+  const kernel = { id: shared.id };
+  const tab = await jupyterapp.commands.execute('docmanager:open', { path, kernel });
+  await tab.sessionContext.ready;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -77,9 +84,20 @@ def test_run_all_then_move_a_slider(page, lab):
     expect(picture).not_to_have_attribute("src", before, timeout=30_000)
 
 
+@pytest.fixture(scope="module")
+def started(watched, lab):
+    """One JupyterLab window for all notebooks: to start it takes longer than a test."""
+    with watched() as page:
+        page.goto(lab.replace("/doc/tree/{}", "/doc"))
+        page.wait_for_function("() => window.jupyterapp?.restored.then(() => true)")
+
+
+@pytest.mark.usefixtures("started")
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_text_has_no_raw_markup(page, lab, name):
-    page.goto(lab.format(name))
+def test_text_has_no_raw_markup(page, name):
+    page.evaluate("jupyterapp.shell.currentWidget?.dispose()")
+    expect(page.locator(".jp-MarkdownCell")).to_have_count(0)
+    page.evaluate(OPEN, name)
     source = json.loads((ROOT / "book" / name).read_text("utf-8"))["cells"]
     cells = page.locator(".jp-MarkdownCell .myst")
     count = sum(cell["cell_type"] == "markdown" for cell in source)

@@ -62,13 +62,14 @@ COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 
 
 @pytest.fixture(scope="module", params=PAGES)
-def phone(request, new_page, loopback):
-    with new_page(**PHONE, reduced_motion="reduce") as page:
+def phone(request, watched, loopback):
+    with watched(**PHONE, reduced_motion="reduce") as page:
         open_watched(page, f"{loopback}/book/{request.param}.html")
         page.add_style_tag(content="* { transition: none !important }")
         page.evaluate(UNFOLD)
         page.evaluate(SETTLE)
         yield page
+        assert not page.missing
 
 
 def violations(page, context, **options):
@@ -142,8 +143,8 @@ def test_axe_finds_no_fault_in_either_theme(phone):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
-def test_an_enlarged_figure_scrolls_closes_and_passes_axe(new_page, site, theme):
-    with new_page(**PHONE, color_scheme=theme) as page:
+def test_an_enlarged_figure_scrolls_closes_and_passes_axe(watched, site, theme):
+    with watched(**PHONE, color_scheme=theme) as page:
         open_page(page, (site / "book" / f"{CHAPTERS[0]}.html").as_uri())
         page.locator("article img").first.tap()
         assert violations(page, "dialog[open]") == []

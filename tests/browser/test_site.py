@@ -40,6 +40,7 @@ def test_page_opened_from_disk_is_whole_and_its_sliders_and_links_work(
     check_whole(page)
     check_explorers(page)
     check_links(page)
+    assert not page.missing
 
 
 def check_links(page):
@@ -63,13 +64,14 @@ def test_a_solution_hides_its_code_until_opened(page, site):
     expect(output).to_be_visible()
 
 
-def test_captions_are_light_on_dark_in_the_dark_theme(page, site):
-    page.emulate_media(color_scheme="dark")
-    open_page(page, (site / "book" / f"{CHAPTERS[0]}.html").as_uri())
-    output = page.locator(".text_html:has(.cf-explorer)").first
-    expect(output).to_have_css("background-color", "rgba(0, 0, 0, 0)")
-    prose = page.locator("article p").first.evaluate("p => getComputedStyle(p).color")
-    expect(output.locator("figcaption")).to_have_css("color", prose)
+def test_captions_are_light_on_dark_in_the_dark_theme(watched, site):
+    with watched(color_scheme="dark") as page:
+        open_page(page, (site / "book" / f"{CHAPTERS[0]}.html").as_uri())
+        output = page.locator(".text_html:has(.cf-explorer)").first
+        expect(output).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+        prose = page.locator("article p").first
+        colour = prose.evaluate("p => getComputedStyle(p).color")
+        expect(output.locator("figcaption")).to_have_css("color", colour)
 
 
 def test_search_finds_bisection(page, base):
