@@ -1,9 +1,8 @@
 """Access points (APs), groups of users and the gains between them (chapter 1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,9 +37,8 @@ BUDGET_SLACK = 1e-6
 PAPER_RADIO = Radio()
 PAPER_PROPAGATION = Propagation()
 
-# The pilots and serving sets that are some network's defaults, by id. They come back
-# as arguments from dataclasses.replace, which may have changed their shape.
-_DEFAULTS: WeakValueDictionary[int, np.ndarray] = WeakValueDictionary()
+# For each argument that was left to a rule: the rule (None or "greedy") and its result.
+Rules = dict[str, tuple[str | None, np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -62,6 +60,7 @@ class Network:
         serving: (M, N) booleans: whether AP m serves group n. By default all do.
         ap_positions_km: (M, 2), for maps only.
         user_positions_km: (K, 2), for maps only.
+        _rules: For :meth:`replace` only.
 
     >>> Network([[1e-11, 2e-12], [3e-13, 4e-11]], group=[0, 1])
     Network(2 APs, groups of [1, 1])
@@ -76,6 +75,7 @@ class Network:
     beam: str
     pilot: Indices
     serving: Mask
+    _rules: Rules
 
     def __init__(
         self,
@@ -89,11 +89,15 @@ class Network:
         serving: ArrayLike | None = None,
         ap_positions_km: ArrayLike | None = None,
         user_positions_km: ArrayLike | None = None,
+        _rules: Rules | None = None,
     ) -> None:
         if not isinstance(radio, Radio):
             raise ValueError(f"radio must be a cfbook.Radio; got {radio!r}")
-        pilot = None if id(pilot) in _DEFAULTS else pilot
-        serving = None if id(serving) in _DEFAULTS else serving
+        # A changed copy applies each rule afresh, as its gains or groups may differ.
+        given: dict[str, Any] = {"pilot": pilot, "serving": serving}
+        for name, (rule, result) in (_rules or {}).items():
+            if given[name] is result:
+                given[name] = rule
         gain = checked_gain(gain, radio)
         M, K = gain.shape
         group = checked_group(group, K)
@@ -103,19 +107,15 @@ class Network:
             radio=radio,
             antennas=integer("antennas", antennas),
             beam=beam,
-            pilot=checked_pilot(pilot, gain, group, radio.pilot_length),
-            serving=checked_serving(serving, gain, group, radio),
+            pilot=checked_pilot(given["pilot"], gain, group, radio.pilot_length),
+            serving=checked_serving(given["serving"], gain, group, radio),
             ap_positions_km=checked_positions("ap_positions_km", ap_positions_km, M),
             user_positions_km=checked_positions(
                 "user_positions_km", user_positions_km, K
             ),
-            # What was left to a rule is worked out afresh by `replace`.
-            _rules={
-                name: value
-                for name, value in {"pilot": pilot, "serving": serving}.items()
-                if value is None or isinstance(value, str)
-            },
         )
+        ruled = (name for name in given if isinstance(given[name], str | None))
+        self._keep(_rules={name: (given[name], vars(self)[name]) for name in ruled})
         beam_moments(beam, antennas, self.n_pilots)  # refuses too few antennas
 
     def _keep(self, **values: object) -> None:
@@ -123,9 +123,6 @@ class Network:
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
             object.__setattr__(self, name, value)
-        for name, rule in vars(self)["_rules"].items():
-            if rule is None:
-                _DEFAULTS[id(getattr(self, name))] = getattr(self, name)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Copied and unpickled arrays are writable, and 0.1.0 stored fewer fields.
@@ -142,10 +139,11 @@ class Network:
         >>> small_network().replace(antennas=4)
         Network(6 APs, groups of [3, 2], 4 antennas, normalised beams)
         """
-        arguments = {field.name: getattr(self, field.name) for field in fields(Network)}
+        arguments = [field.name for field in fields(Network) if field.name != "_rules"]
         for name in changes:
             one_of("an argument of replace", name, arguments)
-        return type(self)(**arguments | vars(self)["_rules"] | changes)
+        kept = {name: rule for name, rule in self._rules.items() if name not in changes}
+        return replace(self, _rules=kept, **changes)
 
     @classmethod
     def random(

@@ -195,6 +195,8 @@ def test_replace_keeps_what_was_given_and_redoes_what_was_a_rule():
     assert BASE.replace(pilot=[1, 1, 0, 5]).replace(antennas=2).n_pilots == 3
     greedy = BASE.replace(pilot="greedy")
     assert greedy.replace(radio=cf.Radio(pilot_length=2)).n_pilots == 2
+    with pytest.raises(ValueError, match="one pilot for each of the 6 groups"):
+        BASE.replace(group=range(6), pilot=BASE.pilot)
     assert (greedy.ap_positions_km == BASE.ap_positions_km).all()
 
 
