@@ -60,12 +60,10 @@ def ascend(
     """
     pull, drag = y.gradient_parts()
     curvature = ap_curvature(pull, drag) if scale_aps else np.ones((len(pull), 1))
-    # With many groups, passes over (M, N) arrays are the main cost: so work in place.
-    gradient = np.subtract(pull, np.multiply(drag, y.mu, out=drag), out=pull)
+    gradient = pull - drag * y.mu
     for _ in range(100):
-        trial = np.multiply(gradient, step / curvature, out=drag)
-        z = f(project(np.add(trial, y.mu, out=trial)))
-        move = np.subtract(z.mu, y.mu, out=trial)
+        z = f(project(y.mu + gradient * (step / curvature)))
+        move = z.mu - y.mu
         bend = row_squares(move).dot(curvature[:, 0]) / (2 * step)
         promise = np.vdot(gradient.T, move.T) - bend
         if z.value - y.value >= promise - 1e-14 * abs(y.value):
@@ -110,10 +108,7 @@ def apg(
     progress.record(now.mu, now.min_rate, objective=now.value, sigma=f.sigma)
     for n in range(1, max_iterations + 1):
         t_before, t = t, 0.5 + math.sqrt(t * t + 0.25)
-        ahead = now.mu - before.mu
-        ahead *= (t_before - 1) / t
-        ahead += now.mu
-        y = f(ahead)
+        y = f(now.mu + (t_before - 1) / t * (now.mu - before.mu))
         if grow_step:
             step = min(step * STEP_GROWTH, 1e50)
         z, step = ascend(f, y, step, scale_aps)
