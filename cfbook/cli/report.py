@@ -99,11 +99,11 @@ def cdf_picture(results: Sequence[Report], file_format: str) -> bytes:
         "delivered": "paper-delivered",
     }
     figure, ax = plots.subplots(height=3.6)
-    for label, rates in _minimum_rates(results).items():
-        text = 'delivered, "exact"' if label == "delivered" else f'{label}, "{model}"'
-        ax.ecdf(rates, **plots.style(looks[label]) | {"label": text})
-    ax.set(xlabel="minimum rate (nat/s/Hz)", ylabel="fraction of drops at or below")
-    ax.set(xlim=(0, None), ylim=(0, 1.02))
+    rates = _minimum_rates(results)
+    samples = {looks[label]: np.array(values) for label, values in rates.items()}
+    plots.draw_cdfs(ax, samples, "minimum rate (nat/s/Hz)")
+    for line, label in zip(ax.lines, rates, strict=True):
+        line.set_label(f'{label}, "{"exact" if label == "delivered" else model}"')
     plots.legend_below(figure, 3)
     figure.savefig(picture := io.BytesIO(), format=file_format)
     return picture.getvalue()
