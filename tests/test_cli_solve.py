@@ -155,6 +155,18 @@ def test_serving_sets_from_a_file(run):
     assert "--serving must have shape (8, 3)" in run(f"{ONE} --serving m.npy", 2).err
 
 
+def test_a_word_in_the_serving_file_is_not_blamed_on_the_gains(run, folder):
+    (folder / "m.csv").write_text("1,1,1,ok\n" * 8)
+    error = run(f"{ONE} --serving m.csv", 2).err
+    assert "must be 0 or 1" in error and "--skip-columns" not in error
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege on Windows")
+def test_a_link_into_a_missing_folder_is_refused_before_solving(run, folder):
+    (folder / "out.csv").symlink_to(folder / "gone" / "out.csv")
+    assert "cannot write in" in run(f"{ONE} --out out.csv", 2).err
+
+
 def test_ways_to_give_groups(run):
     sizes = parser().parse_args("solve g --groups 2x10,5,3X1".split()).groups
     assert sizes == [10, 10, 5, 1, 1, 1]

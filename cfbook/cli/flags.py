@@ -33,16 +33,16 @@ def parser() -> argparse.ArgumentParser:
     """The parser of the whole command line. It raises `ValueError` on a mistake."""
     top = _Parser(prog="cfbook", description="Max-min multicast power control.")
     top.add_argument("--version", action="version", version=f"cfbook {_version()}")
-    commands = top.add_subparsers(required=True, metavar="{solve,reproduce}")
+    commands = top.add_subparsers(
+        dest="command", required=True, metavar="{solve,reproduce}"
+    )
 
     solve = commands.add_parser("solve", help="find the powers for a file of gains")
-    solve.set_defaults(command="solve")
     _file_flags(solve)
     _system_flags(solve)
     _solving_flags(solve)
 
     reproduce = commands.add_parser("reproduce", help="rerun the paper's experiments")
-    reproduce.set_defaults(command="reproduce")
     add = reproduce.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="where files go")
     add("--only", metavar="convergence|runtime|cdf", help="default: all three")

@@ -5,7 +5,7 @@ import json
 import sys
 import warnings
 from collections.abc import Generator, Iterable
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -64,7 +64,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
                     f"{flag} must name a file other than the input or another output: "
                     f"{path}"
                 )
-            check_writable(path.parent)
+            check_writable(path.resolve().parent)
             taken.append(path)
 
 
@@ -139,9 +139,10 @@ def _outcomes(
 
     job = partial(_attempt, args.method, args.model, args.tol)
     jobs = min(args.jobs, len(nets))
-    with ExitStack() as stack:
-        pool = stack.enter_context(process_pool(jobs)) if jobs > 1 else None
-        outcomes = stack.enter_context(closing(map_drops(job, nets, pool)))
+    with (
+        process_pool(jobs) if jobs > 1 else nullcontext() as pool,
+        closing(map_drops(job, nets, pool)) as outcomes,
+    ):
         yield from tqdm(outcomes, "drops", len(nets), unit="drop")
 
 

@@ -7,14 +7,13 @@ NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)(e[-+]?\d++)?|-inf(inity)?", 
 # The ways to write "nothing here".
 EMPTY = re.compile(r"|nan|#?n/?a|null|none|[-?]+", re.I)
 # What a failed calculation leaves in place of a number, such as #DIV/0!.
-FAILED = re.compile(r"\+?inf|#.*[!?A]", re.I)
+FAILED = re.compile(r"\+?inf|#.*[!?]|#GETTING_DATA", re.I)
 
 
 def is_word(cell: str | None) -> bool:
     """Whether a cell is neither a number nor something that stands in for one."""
-    return bool(cell) and not any(
-        kind.fullmatch(cell or "") for kind in (NUMBER, EMPTY, FAILED)
-    )
+    kinds = NUMBER, EMPTY, FAILED
+    return cell is not None and not any(kind.fullmatch(cell) for kind in kinds)
 
 
 def as_text(value: object) -> str:
@@ -24,14 +23,14 @@ def as_text(value: object) -> str:
     return "" if value is None else str(value).strip().replace("\N{MINUS SIGN}", "-")
 
 
-def are_whole(cells: Iterable[str]) -> bool:
+def are_unsigned(cells: Iterable[str]) -> bool:
     """Whether the cells are whole numbers, none with a sign."""
     return all(map(str.isdecimal, cells))
 
 
 def are_labels(cells: list[str]) -> bool:
     """Whether the cells are different whole numbers, none with a sign."""
-    return are_whole(cells) and len(set(cells)) == len(cells)
+    return are_unsigned(cells) and len(set(cells)) == len(cells)
 
 
 def are_counted(cells: list[str]) -> bool:

@@ -11,7 +11,7 @@ from cfbook.files.cells import (
     NUMBER,
     are_counted,
     are_labels,
-    are_whole,
+    are_unsigned,
     is_word,
 )
 from cfbook.files.table import Table, listed, warn
@@ -83,9 +83,11 @@ def check_names(table: Table, columns: Sequence[int], skipped: Sequence[int]) ->
             f"the columns {names} are read as gains; if they are positions or totals, "
             f"leave them out with --skip-columns {flag}"
         )
-    for line, label in zip(table.lines, table.cells[:, 0], strict=False):
-        if table.n_labels and PLACE_OR_TIME.fullmatch(label):
-            raise ValueError(f"line {line} is a {label!r} row, not gains; delete it")
+    for i, label in enumerate(table.cells[:, 0] if table.n_labels else ()):
+        if PLACE_OR_TIME.fullmatch(label):
+            raise ValueError(
+                f"{table.line(i)} is a {label!r} row, not gains; delete it"
+            )
 
 
 def check_numbering(table: Table, columns: Sequence[int]) -> None:
@@ -95,14 +97,14 @@ def check_numbering(table: Table, columns: Sequence[int]) -> None:
     row, column = table.cells[0, columns].tolist(), table.cells[:, columns[0]].tolist()
     below = table.cells[1:, columns].flat
     counted = are_counted(row) or row in (["0"], ["1"])
-    numbered = counted or (are_labels(row) and not are_whole(below))
+    numbered = counted or (are_labels(row) and not are_unsigned(below))
     if numbered and len(column) > 1 and not table.headers:
         warn(
-            f"line {table.lines[0]} ({listed(row, 4)}) is read as gains; if it is a "
+            f"{table.line(0)} ({listed(row, 4)}) is read as gains; if it is a "
             "header, delete it. If not, put a header of words above it"
         )
     named = any(map(NUMBERING.fullmatch, table.names(0)))
-    numbered = are_counted(column) or (named and are_whole(column))
+    numbered = are_counted(column) or (named and are_unsigned(column))
     if numbered and len(row) > 1 and columns[0] == 0:
         warn(
             f"the first column ({listed(column, 4)}) is read as gains; if it numbers "
@@ -110,8 +112,13 @@ def check_numbering(table: Table, columns: Sequence[int]) -> None:
         )
 
 
-def numbers(table: Table, columns: Sequence[int], allow_empty: bool) -> Array:
-    """These columns as numbers, with NaN for an empty cell if that is allowed."""
+def numbers(
+    table: Table, columns: Sequence[int], allow_empty: bool, remedy: str = ""
+) -> Array:
+    """These columns as numbers, with NaN for an empty cell if that is allowed.
+
+    If they are not a matrix of gains, `remedy` says what to do about a bad cell.
+    """
     cells = table.cells[:, columns]
     if cells.dtype != object:
         return cells.astype(float)
@@ -119,33 +126,35 @@ def numbers(table: Table, columns: Sequence[int], allow_empty: bool) -> Array:
     for n, cell in enumerate(flat):
         if cell is None or not NUMBER.fullmatch(cell):
             if cell is None or not (allow_empty and EMPTY.fullmatch(cell)):
-                raise ValueError(_fault(table, columns, *divmod(n, len(columns))))
+                i, j = divmod(n, len(columns))
+                raise ValueError(_fault(table, columns, i, j, remedy))
             flat[n] = "nan"
     joined = " ".join(flat)
     if "." in joined and "," in joined:
         firsts = (next(n for n, c in enumerate(flat) if mark in c) for mark in ".,")
-        point, comma = (table.lines[n // len(columns)] for n in firsts)
+        point, comma = (table.line(n // len(columns)) for n in firsts)
         raise ValueError(
-            f"line {point} has a point in a number and line {comma} a comma; "
+            f"{point} has a point in a number and {comma} a comma; "
             "use one decimal mark, and no thousands separator"
         )
     values = (float(cell.replace(",", ".")) for cell in flat)
     return np.fromiter(values, float).reshape(cells.shape)
 
 
-def _fault(table: Table, columns: Sequence[int], i: int, j: int) -> str:
+def _fault(table: Table, columns: Sequence[int], i: int, j: int, remedy: str) -> str:
     cell, column = table.cells[i, columns[j]], table.cells[:, columns[j]]
-    words = sum(map(is_word, column))
+    flag = as_flag(table, [columns[j]])
+    fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
     advice = []
     # A short row is never filled up, since its gap could be anywhere.
     if cell is not None and EMPTY.fullmatch(cell):
         advice.append("if that means no link, add --missing empty")
-    if 2 * words >= sum(map(bool, column)):
-        flag = as_flag(table, [columns[j]])
+    if remedy:
+        return "; ".join([f"{table.line(i)}, column {flag} {fault}", *advice, remedy])
+    if 2 * sum(map(is_word, column)) >= sum(map(bool, column)):
         advice.append(f"if that column is not gains, add --skip-columns {flag}")
-    fault = f"is {cell[:40]!r}, not a number" if cell else "is empty"
     return (
-        f"row {i}, column {j} of the gains (counted from 0; line {table.lines[i]} of "
+        f"row {i}, column {j} of the gains (counted from 0; {table.line(i)} of "
         f"the file) {fault}; "
         + ("; ".join(advice) or f"each row needs {len(columns)} numbers")
     )

@@ -73,4 +73,6 @@ def _table(rows: list[list], header: list | None) -> Table:
         with reading("JSON"):
             return Table(np.array(rows, dtype=float))
     text = [Row(i, [*map(as_text, row)]) for i, row in enumerate(rows, 1)]
-    return from_data(text, [[*map(as_text, header)]]) if header else from_rows(text)
+    if header:
+        return from_data(text, [[*map(as_text, header)]], noun="item")
+    return from_rows(text, noun="item")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfbook._checks import Array
-from cfbook.files.cells import NUMBER, are_whole, as_text, is_word
+from cfbook.files.cells import NUMBER, are_unsigned, as_text, is_word
 from cfbook.files.columns import (
     Column,
     as_flag,
@@ -127,8 +127,9 @@ def _from_matrix(
         )
     if allow_empty and table.blank_lines and not by_user:
         warn(
-            f"line {table.blank_lines[0]} has only empty cells and is not counted; if "
-            "it is an AP, write NaN in it, so that the later APs keep their numbers"
+            f"{table.line_noun} {table.blank_lines[0]} has only empty cells and is not "
+            "counted; if it is an AP, write NaN in it, so that the later APs keep "
+            "their numbers"
         )
     # Two columns of words before several of numbers are more likely site and sector.
     if long_hint and (len(kept) == 1 or table.n_labels < 2):
@@ -160,8 +161,8 @@ def _long_hint(table: Table) -> str:
     first, second = map(set, table.cells.T[:2])
     pairs = {*map(tuple, table.cells[:, :2])}
     every_pair_once = len(pairs) == len(first) * len(second) == len(table.cells)
-    if are_whole(filter(NUMBER.fullmatch, rest)) and not every_pair_once:
-        return ""  # whole gains repeat by chance
+    if are_unsigned(filter(NUMBER.fullmatch, rest)) and not every_pair_once:
+        return ""  # gains that are small counts repeat by chance
     example = as_flag(table, [0, 1, table.cells.shape[1] - 1])
     return (
         "it seems to have one link in each row: name the columns of the AP, the user "
@@ -232,7 +233,7 @@ def _from_long(
     if repeated.any():
         i, j = np.flatnonzero(link == link[repeated.argmax()])[:2]
         raise ValueError(
-            f"{place(m[i], k[i])} is in {_row(table, i)} and again in {_row(table, j)}"
+            f"{place(m[i], k[i])} is in {table.line(i)} and again in {table.line(j)}"
             "; keep one value for each link, or add the drop's column to --long"
         )
     if len(names) != users.total:
@@ -242,7 +243,8 @@ def _from_long(
             f"{users.reason}{swap}"
         )
     values = np.full(shape, np.nan)
-    values[d, m, k] = numbers(table, columns[2:3], allow_empty)[:, 0]
+    remedy = "the third column of --long must have the gains"
+    values[d, m, k] = numbers(table, columns[2:3], allow_empty, remedy)[:, 0]
     notes = [f"APs, from 0: {', '.join(aps)}", f"Users, from 0: {', '.join(names)}"]
     notes += [f"Drops, from 0: {listed(drops)}"] if len(long) == 4 else []
     return Links(values, place, notes)
@@ -255,12 +257,14 @@ def _in_order(table: Table, column: int) -> tuple[list[str], np.ndarray]:
     cells = [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
     if "" in cells:
         raise ValueError(
-            f"{_row(table, cells.index(''))} has no name in the column "
+            f"{table.line(cells.index(''))} has no name in the column "
             f"{as_flag(table, [column])}"
+        )
+    if "nan" in cells:
+        warn(
+            f"{table.line(cells.index('nan'))} has NaN in the column "
+            f"{as_flag(table, [column])}, which is read as a name; if the name is "
+            "missing, fill it in or delete the row"
         )
     index = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
     return [repr(name) for name in seen], index
-
-
-def _row(table: Table, i: int) -> str:
-    return f"line {table.lines[i]}" if table.lines else f"row {i}"

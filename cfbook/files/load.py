@@ -194,6 +194,7 @@ def load_drops(
             return net
         return net.replace(serving=strongest(net, strongest_aps))
 
+    # A matrix that no layout flag was needed for.
     plain = table.cells.ndim == 2 and not notes and not any(chosen)
     return Drops(notes + links.notes, plain, source, len(links.values), gain, network)
 
@@ -210,7 +211,7 @@ def load_serving(path: Path) -> np.ndarray:
         # Among whole numbers the reader cannot tell a column that numbers the APs.
         numbered = table.names(0) in (["ap"], ["AP"])
         columns = range(max(table.n_labels, numbered), cells.shape[1])
-        mask = numbers(table, columns, allow_empty=True)
+        mask = numbers(table, columns, True, "each entry must be 0 or 1")
         if not np.isin(mask, (0, 1)).all():
             m, n = np.argwhere(~np.isin(mask, (0, 1)))[0]
             raise ValueError(f"the entry for AP {m} and group {n} must be 0 or 1")

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfbook.files.cells import NUMBER, are_counted, are_labels, are_whole, is_word
+from cfbook.files.cells import NUMBER, are_counted, are_labels, are_unsigned, is_word
 from cfbook.files.limits import check_count
 from cfbook.files.table import COMPLEX, Table
 
+# A cell that starts as a number, such as "-107.5 dB" or "'1e-9".
 MANGLED = re.compile(r"\W*\d+([.,]\d|e-)", re.I)
 # A value with something wrong, such as "about -107" or "(92.5)".
 DAMAGED = re.compile(r"(^|\s)-\d|\d[.,\uff0e]\d|\de-\d|^\(\d+\)$|^\d+-$", re.I)
@@ -25,12 +26,15 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def from_rows(rows: list[Row], comment: Sequence[str] = ()) -> Table:
+def from_rows(
+    rows: list[Row], comment: Sequence[str] = (), noun: str = "line"
+) -> Table:
     """The table under any titles and headers. `comment` may be a header too."""
     blank = [row.line for row in rows if len(row.cells) > 1 and not any(row.cells)]
     rows = _without_margins([row for row in rows if any(row.cells)])
     if rows and all(IMAGINARY.fullmatch(cell[:80]) for cell in rows[-1].cells[-2:]):
         raise ValueError(COMPLEX)
+    # The columns with a number in the last 20 rows, and no word in the last.
     numeric = {
         j for row in rows[-20:] for j, c in enumerate(row.cells) if NUMBER.fullmatch(c)
     }
@@ -40,18 +44,21 @@ def from_rows(rows: list[Row], comment: Sequence[str] = ()) -> Table:
         start += 1
     if start == len(rows):
         raise ValueError("it holds no rows of numbers")
-    table = from_data(rows[start:], [row.cells for row in rows[:start]], comment)
+    table = from_data(rows[start:], [row.cells for row in rows[:start]], comment, noun)
     top = rows[start - bool(table.headers)].line if start else 0
     return replace(table, blank_lines=[i for i in blank if top < i < rows[-1].line])
 
 
 def from_data(
-    rows: list[Row], headings: list[list[str]], comment: Sequence[str] = ()
+    rows: list[Row],
+    headings: list[list[str]],
+    comment: Sequence[str] = (),
+    noun: str = "line",
 ) -> Table:
     """The table whose data are `rows`. A heading as wide as they are is a header."""
     for line, row in rows:
         if SUMMARY.fullmatch(row[0]):
-            raise ValueError(f"line {line} is a {row[0]!r} row, not gains; delete it")
+            raise ValueError(f"{noun} {line} is a {row[0]!r} row, not gains; delete it")
     width = max(len(row.cells) for row in rows)
     check_count(width * len(rows))
     cells = np.array([c + [None] * (width - len(c)) for _, c in rows], dtype=object)
@@ -65,7 +72,7 @@ def from_data(
         for heading in headings or [list(comment)]
         if len(heading) == width and any(heading[1:] or heading)  # no padded title
     ]
-    return Table(cells, headers, n_labels, [row.line for row in rows])
+    return Table(cells, headers, n_labels, [row.line for row in rows], noun)
 
 
 def _without_margins(rows: list[Row]) -> list[Row]:
@@ -111,9 +118,9 @@ def _is_heading(rows: list[Row], index: int, numeric: set[int]) -> bool:
         return are_labels(cells[1:]) or are_counted(values)
     if wordy:
         names = are_counted(values) or (is_word(cells[0]) and are_labels(values))
-        return names and not _all_whole(rows[index + 1 :], 1)
+        return names and not _all_unsigned(rows[index + 1 :], 1)
     start = cells.index(values[0])
-    return are_counted(cells[start:]) and not _all_whole(rows[index:], start or 1)
+    return are_counted(cells[start:]) and not _all_unsigned(rows[index:], start or 1)
 
 
 def _recurs(cells: list[str], rows: list[Row]) -> bool:
@@ -133,12 +140,12 @@ def _has_labels(rows: list[Row], column: int, corner: str | None) -> bool:
     cells = [row.cells[column] for row in rows]
     if all(map(is_word, cells)) or (corner == "" and are_labels(cells)):
         return True
-    if _all_whole(rows, column + 1):
+    if _all_unsigned(rows, column + 1):
         return False
     headed = corner is not None and len(rows) > 1
     return are_labels(cells) if headed else are_counted(cells)
 
 
-def _all_whole(rows: list[Row], start: int) -> bool:
-    """Whether the gains are whole numbers, so a count among them proves nothing."""
-    return all(are_whole(row.cells[start:]) for row in rows)
+def _all_unsigned(rows: list[Row], start: int) -> bool:
+    """Whether all gains are unsigned integers: a count among them proves nothing."""
+    return all(are_unsigned(row.cells[start:]) for row in rows)

@@ -31,6 +31,7 @@ class Table:
         headers: The rows of names above the columns, from the top.
         n_labels: How many columns on the left name or number the rows.
         lines: For strings, where each row is in the file, counted from 1.
+        line_noun: What `lines` counts: lines, or the items of a JSON list.
         blank_lines: The lines among the data that had only empty cells.
         stack_axes: What three axes mean, by the custom of the format.
         gathered: Whether axis 0 runs over separate matrices, which must be drops.
@@ -41,10 +42,15 @@ class Table:
     headers: Sequence[Sequence[str]] = ()
     n_labels: int = 0
     lines: Sequence[int] = ()
+    line_noun: str = "line"
     blank_lines: Sequence[int] = ()
     stack_axes: tuple[str, ...] = DROPS_FIRST
     gathered: bool = False
     source: str = ""
+
+    def line(self, row: int) -> str:
+        """Where a row is in the file, for a message."""
+        return f"{self.line_noun} {self.lines[row]}" if self.lines else f"row {row}"
 
     def names(self, column: int) -> list[str]:
         """What the headers call a column."""

@@ -19,7 +19,7 @@ COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|\d))")
 def read_text(path: Path) -> Table:
     """The table in a .csv, .tsv or .txt file."""
     text = decode(path.read_bytes()).replace("\N{MINUS SIGN}", "-")
-    check_count(text.count("\n") // 2)
+    check_count(text.count("\n") // 2)  # every second line may be blank
     lines: list[tuple[int, str]] = []
     comment = ""
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
@@ -27,6 +27,7 @@ def read_text(path: Path) -> Table:
             lines += [(number, line)] if line.strip() else []
         elif not lines:
             comment = line.lstrip("#% \t")  # np.savetxt writes its header so
+    # The first 5 lines and the last 20, none twice.
     sample = [line[:5000] for _, line in lines[:-20][:5] + lines[-20:]]
     while sample and not re.search(r"\d", sample[-1]):  # a footer, or a row of gaps
         sample.pop()

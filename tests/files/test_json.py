@@ -74,3 +74,8 @@ def test_limits(tmp_path):
     for content in ("[" + "0," * (10**7 + 1), [{str(i): 0} for i in range(4000)]):
         with pytest.raises(ValueError, match="the limit of"):
             load(tmp_path, content)
+
+
+def test_an_error_counts_items_and_not_lines(tmp_path):
+    with pytest.raises(ValueError, match="in item 1 and again in item 7"):
+        load(tmp_path, [*RECORDS, RECORDS[0]], long=["ap", "user", "gain"])

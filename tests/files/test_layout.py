@@ -334,3 +334,20 @@ def test_zeros_and_equal_gains_are_no_floor(drops):
 def test_complex_text(drops):
     with pytest.raises(ValueError, match="complex"):
         drops("(1e-6+2e-6j),(1e-6-2e-6j)\n1.5e-6+2e-6i,-1e-6-2e-6i", [2])
+
+
+def test_nan_in_place_of_a_name_gives_a_warning(drops):
+    links = np.array([[0, 0, 1e-9], [0, 1, 1e-9], [np.nan, 2, 1e-9]])
+    with pytest.warns(cf.FileWarning, match="row 2 has NaN in the column 0"):
+        drops(links, long=[0, 1, 2], missing="empty")
+
+
+def test_a_bad_value_in_a_long_table_is_named_by_its_line_and_column(drops):
+    with pytest.raises(ValueError, match="line 3, column n is 'x'.*third") as error:
+        drops("rx,tx,n\nu1,a,-90\nu2,a,x\nu3,a,-80\n", long=["tx", "rx", "n"])
+    assert "--skip-columns" not in str(error.value)
+
+
+def test_a_label_may_start_with_a_hash_and_end_with_an_a(drops):
+    net = drops(f"#1a,{FIRST}\n#1b,{SECOND}\n")[0]
+    np.testing.assert_allclose(cf.to_db(net.gain), DB)
