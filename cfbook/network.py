@@ -93,7 +93,8 @@ class Network:
     ) -> None:
         if not isinstance(radio, Radio):
             raise ValueError(f"radio must be a cfbook.Radio; got {radio!r}")
-        # A changed copy applies each rule afresh, as its gains or groups may differ.
+        # `replace` passes the old arrays back. One that a rule produced stands for that
+        # rule, which is applied afresh, since the gains or the groups may differ.
         given: dict[str, Any] = {"pilot": pilot, "serving": serving}
         for name, (rule, result) in (_rules or {}).items():
             if given[name] is result:

@@ -62,12 +62,15 @@ class RateModel(ABC):
         self.net, self.group = net, net.group
         # Column-major, here and in results: NumPy then loops along APs, not groups.
         self.b, self.own, self.other = map(np.asfortranarray, self.coefficients(net))
+        # D_k is `other` in every column, plus `_extra` on the user's pilot. `_any_b` is
+        # b before the serving sets put zeros in it.
         self._extra, self._any_b = self.own - self.other, self.b
         self._serving = None if net.serving.all() else np.asfortranarray(net.serving)
         if self._serving is not None:
             self.b = self.b * self._serving.T[net.group].T
         self._ones = np.ones(net.n_groups)
 
+        # _members.dot(X, mu)[k] is sum_m X[m,k] mu[m,n(k)]; `spread` is its gradient.
         shape = (*net.gain.shape, net.n_groups)
         self._members = Pairs(np.arange(net.n_users), net.group, shape, net.group)
         self.sharing: Pairs | None = None
@@ -102,6 +105,7 @@ class RateModel(ABC):
         return mu if self._serving is None else mu * self._serving
 
     def _leaks(self, sharing: Pairs, mu: Array) -> Array:
+        """(J,) the terms ``e_kn``."""
         return sharing.dot(self._any_b, self.served(mu))
 
     def rates(self, mu: Array) -> Array:

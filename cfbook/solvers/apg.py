@@ -10,7 +10,7 @@ import numpy as np
 from cfbook._checks import Array, positive
 from cfbook.rate_models import RateModel
 from cfbook.solvers.projection import project, row_squares, row_sums
-from cfbook.solvers.result import ITERATION_LIMIT, Progress
+from cfbook.solvers.result import ITERATION_LIMIT, PROVED, Progress
 from cfbook.solvers.smoothing import Smoothed
 
 PAPER_SIGMA = 100.0
@@ -128,7 +128,7 @@ def apg(
             progress.bound(now.mu, now.multipliers())
         progress.record(now.mu, now.min_rate, objective=now.value, sigma=f.sigma)
         if progress.proved:
-            break
+            return PROVED
         if n % WINDOW == 0:
             bias = mean_rate - now.min_rate
             # Pilot contamination slows the climb, and a stage that ends too soon

@@ -6,7 +6,7 @@ import numpy as np
 
 from cfbook._checks import positive
 from cfbook.solvers.projection import project
-from cfbook.solvers.result import ITERATION_LIMIT, STALLED, Progress
+from cfbook.solvers.result import ITERATION_LIMIT, PROVED, STALLED, Progress
 from cfbook.solvers.smoothing import Smoothed
 
 MAX_SHRINKINGS = 60
@@ -74,7 +74,7 @@ def apg_paper(
             now.mu, now.min_rate, objective=now.value, search_failed=not found_z
         )
         if progress.proved:
-            break
+            return PROVED
         if n % WINDOW == 0:
             if now.value - checkpoint < progress.tol / 100 * now.value:
                 return STALLED

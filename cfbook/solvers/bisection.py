@@ -122,7 +122,7 @@ def bisection(
     progress.record(progress.mu, low, target=np.nan)
     for _ in range(max_iterations):
         if high - low <= progress.tol * low:
-            break
+            break  # the bracket in `progress` is no wider, so it reports the proof
         target = (low + high) / 2
         for settings in ATTEMPTS:
             answer = program.solve(target, settings)

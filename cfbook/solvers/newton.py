@@ -17,7 +17,7 @@ from cfbook._checks import Array
 from cfbook.rate_models import RateModel
 from cfbook.solvers.newton_system import Blocks, Columns, symmetric_solver
 from cfbook.solvers.projection import project, row_sums
-from cfbook.solvers.result import ITERATION_LIMIT, STALLED, Progress
+from cfbook.solvers.result import ITERATION_LIMIT, PROVED, STALLED, Progress
 
 MAX_USERS = 2000
 MAX_COLUMNS = 2 * MAX_USERS
@@ -228,7 +228,7 @@ def newton(progress: Progress, *, max_iterations: int = 100) -> str:
     status, uncertified, at_floor = ITERATION_LIMIT, [], 0
     for _ in range(max_iterations):
         if progress.proved:
-            break
+            return PROVED
         # Predict with a step aimed at y * z = 0; aim as low as that step could go.
         gap, system = now.y.dot(now.z), Linearised(now, U)
         trial = system.step(0.0)

@@ -65,7 +65,7 @@ class Solution:
 
     @property
     def iterations(self) -> int:
-        """Iterations done; for bisection, cone programs solved."""
+        """Iterations done; for bisection, targets tried."""
         return len(self.history) - 1
 
     def __repr__(self) -> str:
