@@ -24,6 +24,8 @@ def pytest_configure(config):
     if config.option.quick:
         slow = [str(config.rootpath / name) for name in NOT_QUICK]
         config.option.ignore = [*(config.option.ignore or []), *slow]
+        # pytest never ignores a folder that `testpaths` names.
+        config.args = [name for name in config.args if name not in NOT_QUICK]
     if config.getoption("numprocesses", None):
         os.environ.update(ONE_THREAD)  # for the workers, which start later
 

@@ -5,7 +5,6 @@ import re
 
 import ipywidgets
 import numpy as np
-import pypdf
 import pytest
 from PIL import Image
 
@@ -108,7 +107,7 @@ def test_a_figure_saved_by_a_reader_embeds_no_type_3_font(tmp_path):
     figure, ax = plots.subplots()
     ax.set(title=r"$\sqrt{\eta_{mn}}$", xlabel="rate")
     figure.savefig(tmp_path / "figure.pdf")
-    fonts = pypdf.PdfReader(tmp_path / "figure.pdf").pages[0]["/Resources"]["/Font"]
-    assert {font.get_object()["/Subtype"] for font in fonts.values()} == {"/Type0"}
+    kinds = re.findall(rb"/Subtype /(Type\d)", (tmp_path / "figure.pdf").read_bytes())
+    assert set(kinds) == {b"Type0"}
     figure.savefig(tmp_path / "figure.eps")
     assert b"/FontType 42 " in (tmp_path / "figure.eps").read_bytes()

@@ -3,7 +3,7 @@ import subprocess
 import sys
 import unicodedata
 
-import pypdf
+import pypdfium2 as pdfium
 from bs4 import BeautifulSoup
 
 from tests.browser.pages import PAGES
@@ -26,8 +26,8 @@ def phrases(box):
 def test_pdf_has_every_figure_and_open_folds_but_no_plotting_code(site, tmp_path):
     pdf = tmp_path / "book.pdf"
     subprocess.run([sys.executable, "-m", "tools.pdf", pdf], cwd=ROOT, check=True)
-    sheets = pypdf.PdfReader(pdf).pages
-    text = " ".join(sheet.extract_text() for sheet in sheets)
+    sheets = list(pdfium.PdfDocument(pdf))
+    text = " ".join(sheet.get_textpage().get_text_range() for sheet in sheets)
     printed, figures, folds = letters(text), 0, 0
     for name in PAGES:
         html = (site / "book" / f"{name}.html").read_text("utf-8")
@@ -38,6 +38,7 @@ def test_pdf_has_every_figure_and_open_folds_but_no_plotting_code(site, tmp_path
                 assert any(phrase in printed for phrase in expected), (name, expected)
                 folds += box.name != "figcaption"
     assert folds > 0
-    assert sum(len(sheet.images) for sheet in sheets) >= figures > 0
+    images = (sheet.get_objects([pdfium.raw.FPDF_PAGEOBJ_IMAGE]) for sheet in sheets)
+    assert sum(len(list(found)) for found in images) >= figures > 0
     assert "\\frac" not in text
     assert not re.search(r'"Figure \d+\.\d+\. ', text), "a hidden cell was printed"
