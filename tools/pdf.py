@@ -1,6 +1,5 @@
 """Print the book, with its folds open, to _build/book.pdf or to the path given."""
 
-import shutil
 import sys
 from pathlib import Path
 
@@ -10,6 +9,12 @@ from tools import BUILD
 from tools.browser import NO_BROWSER, NO_GPU, UNFOLD, find_chromium, open_page
 from tools.build import LOCK, build, sphinx
 
+# MathJax hides a formula's glyphs from screen readers, and gives them a copy in MathML.
+# A PDF cannot keep that copy, so without it the glyphs stay text and print sooner.
+NO_MATHML = """<script>
+  MathJax.options.enableMenu = false;
+  MathJax.options.menuOptions = { settings: { assistiveMml: false } };
+</script>"""
 PREPARE = """() => {
   // A link to a file on this disk is of no use in a PDF.
   for (const link of document.querySelectorAll('a[href]')) {
@@ -26,10 +31,12 @@ def print_book(chromium: str, out: Path) -> None:
     with LOCK:
         folder = sphinx("singlehtml", reread=False)
     # The page's links are written as if it stood at the root of its folder.
-    single = Path(shutil.copy(folder / "book" / "welcome.html", folder / "print.html"))
+    single, html = folder / "print.html", folder / "book" / "welcome.html"
+    single.write_text(html.read_text("utf-8") + NO_MATHML, "utf-8")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=NO_GPU)
         page = browser.new_page()
+        page.emulate_media(media="print")  # or the page is laid out for a screen too
         open_page(page, single.as_uri())
         page.evaluate(UNFOLD)
         page.evaluate(PREPARE)
