@@ -18,7 +18,8 @@ def of_results(root: Path) -> str:
     """A hash of everything but its own code that a notebook's outputs depend on."""
     files = _files(root, *INPUTS, *INPUTS_OF_RUNNER) - _files(root, *PAGES)
     folders = [*site.getsitepackages(), site.getusersitepackages()]
-    installed = sorted(f"{d.name} {d.version}" for d in distributions(path=folders))
+    packages = (found.metadata for found in distributions(path=folders))
+    installed = sorted(f"{each['Name']} {each['Version']}" for each in packages)
     return _hash(root, files, repr([sys.version, installed]))
 
 

@@ -16,6 +16,8 @@ DESKTOP = {"viewport": {"width": 1400, "height": 1000}}
 LOCAL = ("file:", "data:", "blob:", "http://127.0.0.1:")
 # Blocks other hosts. Playwright's own `route` would also switch off the cache.
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# A page is open for seconds, too briefly for V8's optimiser and collector to pay.
+BRIEF = "--js-flags=--no-turbofan --min-semi-space-size=64"
 
 
 @pytest.fixture(scope="session")
@@ -73,7 +75,7 @@ def watched(chromium):
         assert not found
 
     with sync_playwright() as playwright:
-        options = [*NO_GPU, OFFLINE]
+        options = [*NO_GPU, OFFLINE, BRIEF]
         browser = playwright.chromium.launch(executable_path=chromium, args=options)
         yield lend
 

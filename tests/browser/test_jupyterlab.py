@@ -15,12 +15,14 @@ from tools import ROOT
 NOTEBOOKS = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
 IDLE = """() => window.jupyterapp?.shell.currentWidget?.sessionContext
   ?.session?.kernel?.status === 'idle'"""
-# A kernel takes a second to start, so the notebooks that are only read share one.
-OPEN = """async path => {
-  window.shared ??= await jupyterapp.serviceManager.kernels.startNew();
-  const kernel = { id: shared.id };
+OPEN = """async ([path, kernel]) => {
   const tab = await jupyterapp.commands.execute('docmanager:open', { path, kernel });
   await tab.sessionContext.ready;
+}"""
+# A kernel takes a second to start, so the notebooks that are only read share one.
+SHARED_KERNEL = """async () => {
+  window.shared ??= await jupyterapp.serviceManager.kernels.startNew();
+  return { id: shared.id };
 }"""
 
 
@@ -55,15 +57,30 @@ def lab(chromium, tmp_path_factory):
             assert server.poll() is None and time.monotonic() < deadline
             time.sleep(0.2)
         port = json.loads(next(home.glob("jpserver-*.json")).read_text())["port"]
-        yield f"http://127.0.0.1:{port}/doc/tree/{{}}?token={token}&reset"
+        yield f"http://127.0.0.1:{port}/doc?token={token}&reset"
     finally:
         server.terminate()
         server.wait(60)
 
 
-def test_run_all_then_move_a_slider(page, lab):
+@pytest.fixture(scope="module")
+def started(watched, lab):
+    """One window for all tests: to start JupyterLab takes longer than most of them."""
+    with watched() as page:
+        page.goto(lab)
+        page.wait_for_function("() => window.jupyterapp?.restored.then(() => true)")
+
+
+def open_notebook(page, name, kernel):
+    page.evaluate("jupyterapp.shell.currentWidget?.dispose()")
+    expect(page.locator(".jp-MarkdownCell")).to_have_count(0)
+    page.evaluate(OPEN, [name, kernel])
+
+
+@pytest.mark.usefixtures("started")
+def test_run_all_then_move_a_slider(page):
     name = "03-achievable-rate.ipynb"
-    page.goto(lab.format(name))
+    open_notebook(page, name, {"name": "python3"})
     page.wait_for_function(IDLE, timeout=120_000)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     picture = page.locator(".widget-html img").first
@@ -84,20 +101,10 @@ def test_run_all_then_move_a_slider(page, lab):
     expect(picture).not_to_have_attribute("src", before, timeout=30_000)
 
 
-@pytest.fixture(scope="module")
-def started(watched, lab):
-    """One JupyterLab window for all notebooks: to start it takes longer than a test."""
-    with watched() as page:
-        page.goto(lab.replace("/doc/tree/{}", "/doc"))
-        page.wait_for_function("() => window.jupyterapp?.restored.then(() => true)")
-
-
 @pytest.mark.usefixtures("started")
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_text_has_no_raw_markup(page, name):
-    page.evaluate("jupyterapp.shell.currentWidget?.dispose()")
-    expect(page.locator(".jp-MarkdownCell")).to_have_count(0)
-    page.evaluate(OPEN, name)
+    open_notebook(page, name, page.evaluate(SHARED_KERNEL))
     source = json.loads((ROOT / "book" / name).read_text("utf-8"))["cells"]
     cells = page.locator(".jp-MarkdownCell .myst")
     count = sum(cell["cell_type"] == "markdown" for cell in source)
