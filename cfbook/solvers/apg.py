@@ -133,7 +133,7 @@ def apg(
             bias = mean_rate - now.min_rate
             # Pilot contamination slows the climb, and a stage that ends too soon
             # spoils the weights. So with shared pilots, later stages wait longer. They
-            # also lower the weights' floor, which can keep the bound from closing.
+            # also lower the weights' floor, as a high one can keep the gap open.
             haste = min(1, 100 / n) if f.model.sharing else 1
             if rise < 0.1 * haste**3 * max(bias, 0.4 * tol * rate):
                 # Reweighting needs only a moderate sigma, at which steps stay long.
