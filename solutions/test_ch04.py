@@ -29,7 +29,7 @@ def fair_amplitudes(model, demand, ratios=target_ratios, high=None):
     while high - low > 0.005 * low:
         theta = (low + high) / 2
         t.value = ratios(theta, demand)
-        if problem.solve(solver="CLARABEL") >= 0:
+        if problem.solve(solver="CLARABEL", static_regularization_constant=1e-10) >= 0:
             low, best = theta, cf.project(mu.value)
         else:
             high = theta
