@@ -13,6 +13,7 @@ from tools.execute import NotebookError, execute
 
 # Parallel test workers each ask for the book; one builds it and the others wait.
 LOCK = FileLock(BUILD / "lock")
+DOCTREES = BUILD / ".doctrees"
 
 
 def build(if_stale: bool = False) -> None:
@@ -21,14 +22,26 @@ def build(if_stale: bool = False) -> None:
     with LOCK:
         stamp, sources = BUILD / "html.stamp", fingerprint.of_site(ROOT)
         is_built = stamp.exists() and (BUILD / "html" / "index.html").exists()
-        if not (if_stale and is_built and stamp.read_text() == sources):
-            stamp.unlink(missing_ok=True)
-            sphinx("html", reread=True)
-            stamp.write_text(sources)
+        before = stamp.read_text("utf-8") if is_built else ""
+        changed = fingerprint.changed(before, sources)
+        if if_stale and not changed:
+            return
+        # Sphinx does not repeat a page's warnings unless it reads the page again. So
+        # a failed build leaves no stamp, and the next one reads everything.
+        stamp.unlink(missing_ok=True)
+        # One page at most: a label moved between two would look like a duplicate.
+        if len(changed) <= 1 and all(n.endswith((".ipynb", ".md")) for n in changed):
+            for name in changed:
+                # Sphinx goes by dates, and would overlook a page restored from a copy.
+                (DOCTREES / name).with_suffix(".doctree").unlink(missing_ok=True)
+        else:
+            shutil.rmtree(DOCTREES, ignore_errors=True)
+        sphinx("html")
+        stamp.write_text(sources, "utf-8")
 
 
-def sphinx(builder: str, reread: bool) -> Path:
-    """Write _build/`builder` afresh, from the pages last read unless `reread`."""
+def sphinx(builder: str) -> Path:
+    """Write _build/`builder` afresh. Pages found in `DOCTREES` are not read again."""
     try:
         results = execute(ROOT)
     except NotebookError as error:
@@ -49,7 +62,7 @@ def sphinx(builder: str, reread: bool) -> Path:
             "nb_execution_cache_path": str(results),
         },
         builder=builder,
-        freshenv=reread,
+        doctreedir=DOCTREES,
         warningiserror=True,
         keep_going=True,
         quiet=True,

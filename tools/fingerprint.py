@@ -24,8 +24,16 @@ def of_results(root: Path) -> str:
 
 
 def of_site(root: Path) -> str:
-    """A hash of everything that the built site depends on."""
-    return _hash(root, _files(root, *PAGES, "_*.yml", "tools/*.py"), of_results(root))
+    """Everything that the built site depends on, as lines of a hash and a name."""
+    files = sorted(_files(root, *PAGES, "_*.yml", "tools/*.py"))
+    lines = (f"{_hash(root, [path])} {path.as_posix()}" for path in files)
+    return "\n".join([f"{of_results(root)} results", *lines])
+
+
+def changed(before: str, after: str) -> set[str]:
+    """The names that differ between two values of :func:`of_site`."""
+    lines = set(before.splitlines()) ^ set(after.splitlines())
+    return {line.partition(" ")[2] for line in lines}
 
 
 def _files(root: Path, *patterns: str) -> set[Path]:
@@ -38,7 +46,7 @@ def _files(root: Path, *patterns: str) -> set[Path]:
     }
 
 
-def _hash(root: Path, files: Iterable[Path], text: str) -> str:
+def _hash(root: Path, files: Iterable[Path], text: str = "") -> str:
     total = hashlib.sha256(text.encode())
     for path in sorted(files):
         total.update(path.as_posix().encode())

@@ -29,7 +29,7 @@ def print_book(chromium: str, out: Path) -> None:
     """Build the book as one page, and print that page."""
     build(if_stale=True)
     with LOCK:
-        folder = sphinx("singlehtml", reread=False)
+        folder = sphinx("singlehtml")
     # The page's links are written as if it stood at the root of its folder.
     single, html = folder / "print.html", folder / "book" / "welcome.html"
     single.write_text(html.read_text("utf-8") + NO_MATHML, "utf-8")

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -13,11 +14,22 @@ def test_the_site_shows_current_results_and_a_warning_fails_it(book):
     (book.root / "cfbook/__init__.py").write_text(
         '"""tsrif"""\n' + (book.root / "cfbook/__init__.py").read_text("utf-8"), "utf-8"
     )
-    book.write("a", code, tags=["hide-cell"])
+    book.write("a", code, text="(part)=\n## Old title", tags=["hide-cell"])
+    book.write("b", [], text="See {ref}`part`.")
     result = build(book)
     assert result.returncode == 0, result.stderr
     html = page.read_text("utf-8")
     assert "</span>first\n" in html and "Show the code and its results" in html
+
+    # One page changes, with an old date. Only it is read, and links to it follow.
+    other = book.root / "_build/.doctrees/book/b.doctree"
+    last_read = other.stat().st_mtime_ns
+    path = book.write("a", code, text="(part)=\n## New title", tags=["hide-cell"])
+    os.utime(path, (0, 0))
+    result = build(book)
+    assert result.returncode == 0, result.stderr
+    assert "New title" in page.with_name("b.html").read_text("utf-8")
+    assert other.stat().st_mtime_ns == last_read
 
     book.write("a", code, text="[A broken link](nowhere.md)", tags=["hide-cell"])
     result = build(book, "--if-stale")

@@ -2,7 +2,7 @@ import site
 
 import pytest
 
-from tools.fingerprint import of_results, of_site
+from tools.fingerprint import changed, of_results, of_site
 
 
 def change(path):
@@ -33,7 +33,9 @@ def test_what_a_changed_file_makes_stale(book, name, stales_results, stales_site
     results, pages = of_results(book.root), of_site(book.root)
     change(book.root / name)
     assert (of_results(book.root) != results) == stales_results
-    assert (of_site(book.root) != pages) == stales_site
+    found = changed(pages, of_site(book.root))
+    assert bool(found) == stales_site
+    assert ("results" if stales_results else name) in found or not stales_site
 
 
 def test_another_installed_version_makes_results_stale(book, monkeypatch):
