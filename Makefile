@@ -19,7 +19,7 @@ test: lint
 lint: $(READY)
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
-	$(RUN) mypy
+	$(RUN) mypy -n2
 
 floors: $(READY)
 	$(RUN) tools.floors

@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.axe import violations
 from tests.browser.pages import (
     CHAPTERS,
     PAGES,
@@ -72,17 +73,6 @@ def phone(request, watched, loopback):
         assert not page.missing
 
 
-def violations(page, context, **options):
-    options |= {"resultTypes": ["violations"], "preload": False, "selectors": False}
-    results = Axe().run(page, context, options)
-    assert results.response["passes"], "axe found nothing to scan"
-    return [
-        f"{fault['id']}: {node['html'][:150]} {node['failureSummary']}"
-        for fault in results.response["violations"]
-        for node in fault["nodes"]
-    ]
-
-
 def test_page_from_a_web_server_is_whole_and_its_sliders_work(phone):
     check_whole(phone)
     check_explorers(phone)
@@ -140,6 +130,14 @@ def test_axe_finds_no_fault_in_either_theme(phone):
     assert violations(phone, OURS) == []
     phone.evaluate("document.documentElement.dataset.theme = 'dark'")
     assert violations(phone, OURS, runOnly=COLOUR_RULES) == []
+
+
+def test_our_scan_finds_the_same_pale_text_as_plain_axe(page):
+    styles = ["color:#000", "color:#999", "opacity:0.3", "background:rgb(0 0 0 / 0.8)"]
+    page.set_content("".join(f'<p style="{style}">Words</p>' for style in styles * 2))
+    found = violations(page, "body", runOnly=COLOUR_RULES)
+    assert len(found) == 6
+    assert found == violations(page, "body", Axe(), runOnly=COLOUR_RULES)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
