@@ -98,10 +98,14 @@ def check_numbering(table: Table, columns: Sequence[int]) -> None:
     below = table.cells[1:, columns].flat
     counted = are_counted(row) or row in (["0"], ["1"])
     numbered = counted or (are_labels(row) and not are_unsigned(below))
-    if numbered and len(column) > 1 and not table.headers:
+    # Over a single column, any title looks like a header, and so settles nothing.
+    single = table.cells.shape[1] == 1
+    doubtful = (single and counted) if table.headers else numbered
+    if doubtful and len(column) > 1:
+        names = "the column and each row" if single else "the columns"
         warn(
             f"{table.line(0)} ({listed(row, 4)}) is read as gains; if it is a "
-            "header, delete it. If not, put a header of words above it"
+            f"header, delete it. If not, name {names} with words"
         )
     named = any(map(NUMBERING.fullmatch, table.names(0)))
     numbered = are_counted(column) or (named and are_unsigned(column))

@@ -82,6 +82,14 @@ def test_whole_numbers_are_not_taken_for_labels(tmp_path):
         assert load(tmp_path, "1,2,3\n2,5,9\n", radio=radio) == [[1, 2, 3], [2, 5, 9]]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("title", ["", "My gains\n"])
+def test_a_count_above_a_single_column_warns_until_the_rows_are_named(tmp_path, title):
+    with pytest.warns(cf.FileWarning, match="read as gains.*the column and each row"):
+        assert load(tmp_path, title + "0\n2e-12\n", [1]) == [[0], [2e-12]]
+    assert load(tmp_path, title + "ap,ue\nx,0\ny,2e-12\n", [1]) == [[0], [2e-12]]
+
+
 def test_decibels(tmp_path):
     gain = load(
         tmp_path, ",0,1,2\n0,\N{MINUS SIGN}100,-inf,-120\n1,-90,-90,-90", unit="db"
