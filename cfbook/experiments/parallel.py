@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import ExitStack, closing
@@ -107,10 +108,21 @@ class _Context(SpawnContext):
     Process = _Worker
 
 
-def process_pool(jobs: int) -> ProcessPoolExecutor:
-    """`jobs` worker processes, safe to start from a notebook or to interrupt."""
+def _usable_cores() -> int:
+    """The cores that this process may use, which can be fewer than the computer has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    cores = os.cpu_count() or 1
+    return min(cores, 61) if sys.platform == "win32" else cores  # a pool's limit there
+
+
+def process_pool(jobs: int | None = None) -> ProcessPoolExecutor:
+    """Worker processes, safe to start from a notebook or to interrupt.
+
+    There are `jobs` of them, by default one for each core that this process may use.
+    """
     return ProcessPoolExecutor(
-        integer("jobs", jobs),
+        _usable_cores() if jobs is None else integer("jobs", jobs),
         mp_context=_Context(),
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_IGN),
