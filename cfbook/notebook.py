@@ -7,7 +7,9 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -21,6 +23,8 @@ from PIL import Image
 # Set while the book is built, when no kernel will stand behind the page.
 STATIC_FLAG = "CFBOOK_STATIC"
 MAX_FRAMES = 200
+# An explorer that needs longer to draw waits until its slider is released.
+SLOW_DRAW_S = 0.25
 # Unicode's invisible separator, which tools/nbval.cfg looks for.
 TIMING_MARK = "\u2063"
 
@@ -93,23 +97,47 @@ def timed(text: str) -> str:
     return f"{TIMING_MARK}{text}{TIMING_MARK}"
 
 
+@contextmanager
+def progress(total: int, label: str) -> Iterator[Callable[[], object]]:
+    """Show a progress bar in a live notebook, and nothing in the built page.
+
+    Gives a function to call after each of the `total` steps, such as `on_drop`.
+    """
+    if not _is_live():
+        yield lambda: None
+        return
+    from tqdm.notebook import tqdm
+
+    with tqdm(total=total, desc=label, display=False) as bar:
+        _emit(_widget_view(bar.container), f"<Progress: {label}>")
+        yield bar.update
+
+
 def explore(
     draw: Callable[..., Figure], caption: str, alt: str, **sliders: Slider
 ) -> None:
     """Display ``draw(**values)`` under a slider for each of its arguments.
 
-    With a kernel and ipywidgets, each move calls `draw`. Otherwise all positions, 200
-    at most, are drawn now and kept in the page, which then needs no kernel or network.
+    With a kernel and ipywidgets, each move calls `draw`, or each release if `draw` is
+    slow. Otherwise all positions, 200 at most, are drawn now and kept in the page,
+    which then needs no kernel or network.
     """
-    bundle: dict[str, Any]
-    if os.environ.get(STATIC_FLAG) or not importlib.util.find_spec("ipywidgets"):
-        bundle = {"text/html": _static_explorer(draw, caption, alt, sliders)}
+    if _is_live():
+        _emit(_widget_view(_live_explorer(draw, caption, alt, sliders)), caption)
     else:
-        # Written out, because ipywidgets 7 has no method that returns it.
-        widget = _live_explorer(draw, caption, alt, sliders)
-        view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
-        bundle = {"application/vnd.jupyter.widget-view+json": view}
-    _emit(bundle, caption)
+        _emit({"text/html": _static_explorer(draw, caption, alt, sliders)}, caption)
+
+
+def _is_live() -> bool:
+    """Whether a kernel will stand behind the output, and can show widgets."""
+    has_widgets = importlib.util.find_spec("ipywidgets") is not None
+    return has_widgets and not os.environ.get(STATIC_FLAG)
+
+
+def _widget_view(widget: Any) -> dict[str, Any]:
+    # Written out, because ipywidgets 7 has no method that returns it.
+    view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
+    return {"application/vnd.jupyter.widget-view+json": view}
 
 
 def _live_explorer(
@@ -130,6 +158,7 @@ def _live_explorer(
     }
 
     def redraw(_: object = None) -> None:
+        started = time.perf_counter()
         try:
             figure = draw(**{name: c.value for name, c in controls.items()})
         except Exception as error:
@@ -137,6 +166,9 @@ def _live_explorer(
             picture.value = f"<pre>{escape(repr(error))}</pre>"
             raise
         picture.value = _figure_html(_image(figure), caption, alt)
+        if time.perf_counter() - started > SLOW_DRAW_S:
+            for control in controls.values():
+                control.continuous_update = False
 
     redraw()
     for control in controls.values():

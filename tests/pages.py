@@ -1,14 +1,32 @@
-"""The functions that a notebook shows, taken from the notebook itself."""
+"""What a page defines and what it computed, taken from the notebook itself."""
 
 import ast
 from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
 
-BOOK = Path(__file__).parent.parent / "book"
+from tools import ROOT
+from tools.execute import execute, variables_file
+from tools.variables import Variables
+
+BOOK = ROOT / "book"
+NOTEBOOKS = sorted(BOOK.glob("*.ipynb"))
 COPIED = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+@cache
+def executed(prefix: str) -> Variables:
+    """The variables of the notebook whose name starts so, after its last cell.
+
+    They come from the build's run. Only a page that changed since then is run again.
+    """
+    (path,) = BOOK.glob(f"{prefix}*.ipynb")
+    return Variables(variables_file(execute(ROOT, only=[path]), path))
 
 
 @cache
@@ -20,8 +38,7 @@ def page(prefix: str) -> SimpleNamespace:
     """
     (path,) = BOOK.glob(f"{prefix}*.ipynb")
     names: dict = {}
-    for cell in nbformat.read(path, 4).cells:
-        if cell.cell_type == "code":
-            body = [s for s in ast.parse(cell.source).body if isinstance(s, COPIED)]
-            exec(compile(ast.Module(body, []), path.name, "exec"), names)
+    for cell in code_cells(path):
+        body = [s for s in ast.parse(cell.source).body if isinstance(s, COPIED)]
+        exec(compile(ast.Module(body, []), path.name, "exec"), names)
     return SimpleNamespace(**names)

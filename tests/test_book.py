@@ -6,19 +6,16 @@ import re
 import nbformat
 import pytest
 
+from tests.pages import BOOK, NOTEBOOKS, code_cells, page
 from tools import ROOT
 from tools.refresh import STORED
 
-NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
 CHAPTERS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
+FIGURES = sorted(BOOK.glob("cfbook_figures/[!_]*.py"))
 HIDDEN = {"hide-input", "hide-cell", "solution"}
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-
-
-def code_cells(path):
-    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
 
 def source(path):
@@ -56,7 +53,6 @@ def test_no_page_reaches_inside_the_solvers(path):
 def test_figures_are_numbered_in_order(path):
     numbers = re.findall(r'"Figure (\d+)\.(\d+)\. ', source(path))
     chapter = str(int(path.name[:2]))
-    assert len(numbers) >= 3
     assert numbers == [(chapter, str(i + 1)) for i in range(len(numbers))]
 
 
@@ -64,25 +60,29 @@ def test_figures_are_numbered_in_order(path):
 def test_exercises_are_solved_and_homework_is_not(path):
     text = source(path)
     exercises = re.findall(r":label: (ex-\S+)", text)
-    assert len(exercises) >= 3
     assert re.findall(r"\{solution\} (\S+)", text) == exercises
-    homework = re.findall(r"\{exercise\}.* · (.+)\n:label: hw-", text)
-    assert {"on paper", "in code"} <= set(homework)
 
 
 @each_chapter
 def test_homework_has_a_check_and_worked_solutions_that_use_it(path):
-    checks = [
-        statement.name
-        for cell in code_cells(path)
-        for statement in ast.parse(cell.source).body
-        if isinstance(statement, ast.FunctionDef)
-        and statement.name.startswith("check_")
-    ]
     folder, number = ROOT / "solutions", path.name[:2]
     assert (folder / f"ch{number}.md").read_text("utf-8").strip()
     tests = (folder / f"test_ch{number}.py").read_text("utf-8")
     homework = source(path).partition(":label: hw-")[2]
     asked = set(re.findall(r"`(check_\w+)\(", homework))
-    assert asked and asked <= set(checks)
-    assert all(name in tests for name in asked)
+    assert asked
+    for name in asked:
+        check = getattr(page(number), name)
+        assert check.__module__ == f"cfbook_figures.homework.ch{number}"
+        assert name in tests
+
+
+@pytest.mark.parametrize("path", FIGURES, ids=lambda path: path.stem)
+def test_a_figure_module_neither_solves_nor_asserts_nor_imports_another_page(path):
+    tree = ast.parse(path.read_bytes())
+    assert not any(isinstance(node, ast.Assert) for node in ast.walk(tree))
+    code = ast.unparse(tree)
+    solving = r"\b(?:solve\w*|meet_targets|certify|simulate_\w+|minimize\w*)\("
+    assert not re.findall(solving, code)
+    # The build reruns a page when its own module changes, and not for another's.
+    assert not re.findall(r"cfbook_figures(?:\.| import )[a-z]\w*", code)

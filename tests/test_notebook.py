@@ -122,3 +122,23 @@ def test_a_figure_saved_by_a_reader_embeds_no_type_3_font(tmp_path):
     assert set(kinds) == {b"Type0"}
     figure.savefig(tmp_path / "figure.eps")
     assert b"/FontType 42 " in (tmp_path / "figure.eps").read_bytes()
+
+
+@pytest.mark.parametrize(("limit_s", "follows"), [(np.inf, True), (-1, False)])
+def test_only_a_quick_explorer_redraws_during_a_drag(monkeypatch, limit_s, follows):
+    monkeypatch.setattr(notebook, "SLOW_DRAW_S", limit_s)
+    sliders = {"a": Slider("a", [1, 2])}
+    slider, _ = notebook._live_explorer(draw, "", "", sliders).children
+    assert slider.continuous_update == follows
+
+
+def test_progress_shows_in_a_live_notebook_only(shown, monkeypatch, capsys):
+    with notebook.progress(3, "drops") as tick:
+        tick()
+        assert (tick.__self__.n, tick.__self__.total) == (1, 3)
+        view = shown[0]["application/vnd.jupyter.widget-view+json"]
+        assert view["model_id"] == tick.__self__.container.model_id
+    monkeypatch.setenv(notebook.STATIC_FLAG, "1")
+    with notebook.progress(3, "drops") as tick:
+        tick()
+    assert len(shown) == 1 and capsys.readouterr() == ("", "")

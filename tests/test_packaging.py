@@ -12,7 +12,8 @@ from tools import ROOT
 
 def test_the_wheel_works_outside_the_checkout_and_leaves_the_book_tools_out(tmp_path):
     source, installed = tmp_path / "source", tmp_path / "installed"
-    shutil.copytree(ROOT / "cfbook", source / "cfbook")
+    for package in ("cfbook", "book/cfbook_figures"):
+        shutil.copytree(ROOT / package, source / package)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
     build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
@@ -32,6 +33,11 @@ def test_the_wheel_works_outside_the_checkout_and_leaves_the_book_tools_out(tmp_
         )
 
     np.save(tmp_path / "g.npy", cf.small_network().gain)
-    assert str(installed) in python("-c print(__import__('cfbook').__file__)")
+    for package in ("cfbook", "cfbook_figures.homework"):
+        assert str(installed) in python(f"-c print(__import__('{package}').__file__)")
+    modules = {path.relative_to(installed) for path in installed.rglob("*.py")}
+    assert len(modules) == len(
+        [*source.glob("cfbook/**/*.py"), *source.glob("book/**/*.py")]
+    )
     assert "minimum rate   0.571" in python("-m cfbook solve g.npy --groups 3,2")
     assert "Wrote" in python("-m cfbook reproduce --out r --only cdf --drops 1")

@@ -1,24 +1,21 @@
 """Run the notebooks that changed, two at a time, into jupyter-cache."""
 
 import os
-import re
 import shutil
 import tempfile
-import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import nbformat
-import psutil
+from filelock import FileLock
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
@@ -27,102 +24,77 @@ from tools import ONE_THREAD, fingerprint
 
 JOBS = 2
 CELL_TIMEOUT_S = 600
-USES_TIMED = re.compile(r"^(?!from ).*\btimed\b", re.MULTILINE)
+SAVE = "__import__('tools.variables').variables.save(get_ipython(), {path!r})"
 
 
 class NotebookError(Exception):
     """A cell failed, or wrote to stderr."""
 
 
-class Kernels:
-    """The kernels that have started. While one times something, the others pause.
+def execute(root: Path, only: Sequence[Path] = ()) -> Path:
+    """Bring the results of the book in `root` up to date, and return their folder.
 
-    To wait for the other notebook's cell instead would leave a core idle for minutes.
+    With `only`, run no other notebooks than these.
     """
-
-    def __init__(self) -> None:
-        self.turn = threading.Lock()  # held to start a kernel, or to time something
-        self.started: set[psutil.Process] = set()
-
-    @contextmanager
-    def alone(self, mine: psutil.Process) -> Iterator[None]:
-        """Pause every kernel but `mine`, with the processes that it has started."""
-        with self.turn, ExitStack() as paused:
-            for kernel in self.started - {mine}:
-                with suppress(psutil.NoSuchProcess):
-                    for process in [kernel, *kernel.children(recursive=True)]:
-                        # One that has ended must not keep the others from resuming.
-                        paused.enter_context(suppress(psutil.NoSuchProcess))
-                        process.suspend()
-                        paused.callback(process.resume)
-            yield
-
-
-def execute(root: Path) -> Path:
-    """Bring the results of the book in `root` up to date, and return their folder."""
     folder = root / "_build" / "results" / fingerprint.of_results(root)
-    if not folder.exists():
-        shutil.rmtree(folder.parent, ignore_errors=True)
-    cache = get_cache(folder)
-    waiting = {}
     pages = (root / f"{name}.ipynb" for name in parse_toc_yaml(root / "_toc.yml"))
-    for path in filter(Path.exists, pages):
-        notebook = nbformat.read(path, as_version=4)
-        try:
-            cache.match_cache_notebook(notebook)
-        except KeyError:
-            waiting[path] = notebook
+    (root / "_build").mkdir(exist_ok=True)
+    # Parallel test workers may each ask for a page.
+    with FileLock(root / "_build" / "results.lock"):
+        if not folder.exists():
+            shutil.rmtree(folder.parent, ignore_errors=True)
+            folder.mkdir(parents=True)
+        paths = filter(Path.exists, only or pages)
+        stale = [path for path in paths if not variables_file(folder, path).exists()]
+        if stale:
+            _run_all(root, folder, sorted(stale, key=_priority, reverse=True))
+    return folder
 
-    order = sorted(waiting, key=lambda p: _priority(p, waiting[p]), reverse=True)
-    pool, kernels, failures = ThreadPoolExecutor(JOBS), Kernels(), []
+
+def variables_file(folder: Path, path: Path) -> Path:
+    """Where a notebook's variables are kept. It exists if its results are current."""
+    return folder / f"{path.stem}.{fingerprint.of_page(path)}.pickle"
+
+
+def _priority(path: Path) -> int:
+    """The chapters from the last to the first, since the later ones run longest."""
+    return int(path.name[:2]) if path.name[:2].isdigit() else 0
+
+
+def _run_all(root: Path, folder: Path, paths: list[Path]) -> None:
+    cache, pool, failures = get_cache(folder), ThreadPoolExecutor(JOBS), []
     try:
-        runs = {pool.submit(_run, root, p, waiting[p], kernels): p for p in order}
+        runs = {
+            pool.submit(_run, root, path, folder / f"{path.stem}.new"): path
+            for path in paths
+        }
         for run in as_completed(runs):
             path = runs[run]
             try:
-                print(f"Ran {path.name} in {run.result():.0f} s", flush=True)
+                bundle = CacheBundleIn(run.result(), str(path))
             except NotebookError as error:
                 failures.append(f"{path.name}: {error}")
-            else:
-                bundle = CacheBundleIn(waiting[path], str(path))
-                cache.cache_notebook_bundle(bundle, False, overwrite=True)
+                continue
+            for older in folder.glob(f"{path.stem}.*.pickle"):
+                older.unlink()
+            cache.cache_notebook_bundle(bundle, False, overwrite=True)
+            (folder / f"{path.stem}.new").rename(variables_file(folder, path))
     finally:
         # After Ctrl+C, start no further notebook.
         pool.shutdown(cancel_futures=True)
     if failures:
         raise NotebookError("\n\n".join(failures))
-    return folder
 
 
-def _priority(path: Path, notebook: NotebookNode) -> tuple[bool, int]:
-    """Chapters that time something, then the later chapters, which run longest."""
-    number = int(path.name[:2]) if path.name[:2].isdigit() else 0
-    return any(map(_times_something, notebook.cells)), number
-
-
-def _times_something(cell: NotebookNode) -> bool:
-    return cell.cell_type == "code" and bool(USES_TIMED.search(cell.source))
-
-
-def _process(client: Any) -> psutil.Process:
-    return psutil.Process(client.km.provisioner.pid)
-
-
-def _run(root: Path, path: Path, notebook: NotebookNode, kernels: Kernels) -> float:
-    """Fill `notebook` with its outputs, and return the seconds that this took."""
+def _run(root: Path, path: Path, variables: Path) -> NotebookNode:
+    """The notebook with its outputs. Its variables go into the file `variables`."""
+    print(f"Running {path.name}\n", end="", flush=True)  # one write for two threads
     started = time.perf_counter()
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells.append(new_code_cell(SAVE.format(path=str(variables))))
     # The kernel must import the cfbook that was hashed, whichever one is installed.
     settings = ONE_THREAD | {STATIC_FLAG: "1", "PYTHONPATH": str(root)}
-    with tempfile.TemporaryDirectory() as private, ExitStack() as held:
-
-        def before(cell: NotebookNode, **_: object) -> None:
-            if _times_something(cell):
-                held.enter_context(kernels.alone(_process(client)))
-
-        def ready(**_: object) -> None:
-            kernels.started.add(_process(client))
-            held.close()
-
+    with tempfile.TemporaryDirectory() as private:
         # Socket files, which Windows lacks: kernels then never compete for a port.
         sockets = {"transport": "ipc", "ip": f"{private}/k"} if os.name != "nt" else {}
         client = NotebookClient(
@@ -130,19 +102,18 @@ def _run(root: Path, path: Path, notebook: NotebookNode, kernels: Kernels) -> fl
             timeout=CELL_TIMEOUT_S,
             record_timing=False,
             config=Config({"KernelManager": sockets}),
-            on_notebook_start=ready,
-            on_cell_execute=before,
-            on_cell_executed=lambda **_: held.close(),
         )
         try:
-            held.enter_context(kernels.turn)
             client.execute(cwd=path.parent, env=os.environ | settings)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             raise NotebookError(error) from None
+    notebook.cells.pop()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 raise NotebookError(
                     f"this cell wrote to stderr:\n{cell.source}\n\n{output.text}"
                 )
-    return time.perf_counter() - started
+    seconds = time.perf_counter() - started
+    print(f"Ran {path.name} in {seconds:.0f} s\n", end="", flush=True)
+    return notebook

@@ -1,6 +1,8 @@
 """Hashes that tell when stored results, or the built site, are out of date."""
 
 import hashlib
+import json
+import re
 import site
 import sys
 from collections.abc import Iterable
@@ -8,18 +10,34 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 INPUTS = ("cfbook/**/*", "book/**/*", "requirements.txt")
-INPUTS_OF_RUNNER = ("tools/__init__.py", "tools/execute.py")
-# No cell reads these, and jupyter-cache follows each notebook's own code.
-PAGES = ("book/*.ipynb", "book/*.md", "book/*.bib", "book/_ext/*", "book/_static/*")
+INPUTS_OF_RUNNER = ("tools/__init__.py", "tools/execute.py", "tools/variables.py")
+# No cell reads these, or only the cells of one page.
+PAGES = (
+    "book/*.ipynb",
+    "book/*.md",
+    "book/*.bib",
+    "book/_ext/*",
+    "book/_static/*",
+    "book/cfbook_figures/[!_]*.py",
+)
+FIGURES = re.compile(r"from cfbook_figures import (\w+)")
 
 
 def of_results(root: Path) -> str:
-    """A hash of everything but its own code that a notebook's outputs depend on."""
+    """A hash of what the outputs of every notebook depend on."""
     files = _files(root, *INPUTS, *INPUTS_OF_RUNNER) - _files(root, *PAGES)
     folders = [*site.getsitepackages(), site.getusersitepackages()]
     packages = (found.metadata for found in distributions(path=folders))
     installed = sorted(f"{each['Name']} {each['Version']}" for each in packages)
     return _hash(root, files, repr([sys.version, installed]))
+
+
+def of_page(path: Path) -> str:
+    """A hash of one notebook's code, and of the module that draws its figures."""
+    cells = json.loads(path.read_bytes())["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    modules = (f"cfbook_figures/{name}.py" for name in FIGURES.findall("\n".join(code)))
+    return _hash(path.parent, _files(path.parent, *modules), repr(code))
 
 
 def of_site(root: Path) -> str:

@@ -176,7 +176,8 @@ def _bare_html(html: Tag) -> str:
 
 def build_wheel(root: Path, folder: Path) -> Path:
     """Build cfbook's wheel in the empty `folder`, leaving nothing in the project."""
-    shutil.copytree(root / "cfbook", folder / "cfbook")
+    for package in ("cfbook", "book/cfbook_figures"):
+        shutil.copytree(root / package, folder / package)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(root / name, folder)
     build = "from setuptools import build_meta; build_meta.build_wheel('dist')"

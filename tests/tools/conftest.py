@@ -7,6 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from tools import ROOT
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+FOLDERS = ["cfbook", "tools", "book/_ext", "book/_static", "book/cfbook_figures"]
 FILES = [
     "_config.yml",
     "requirements.txt",
@@ -21,7 +22,7 @@ class SmallBook:
 
     def __init__(self, root):
         self.root, self.pages = root, {}
-        for folder in ("cfbook", "tools", "book/_ext", "book/_static"):
+        for folder in FOLDERS:
             shutil.copytree(ROOT / folder, root / folder)
         for file in FILES:
             shutil.copy(ROOT / file, root / file)

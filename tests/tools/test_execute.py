@@ -1,8 +1,7 @@
 import pytest
-from nbformat.v4 import new_code_cell
 
-from tools import execute as module
-from tools.execute import NotebookError, execute
+from tools.execute import NotebookError, execute, variables_file
+from tools.variables import Variables
 
 
 def runs(book):
@@ -40,42 +39,32 @@ def wait_for(word):
     )
 
 
-@pytest.mark.parametrize("in_a_child", [False, True])
-def test_two_notebooks_run_at_once_but_a_cell_that_times_runs_alone(book, in_a_child):
-    timing = "timed = str\n" + log("timing") + "time.sleep(1)\n" + log("done")
-    book.write("01-a", [wait_for("busy"), timing])
-    # This logs again and again, and ends only after the other notebook's timing.
-    busy = wait_for("done") + "    " + log("busy") + log("end")
-    if in_a_child:
-        busy = (
-            f"import subprocess, sys\nsubprocess.run([sys.executable, '-c', {busy!r}])"
-        )
-    book.write("02-b", busy)
-    order = " ".join(runs(book))
-    assert order.startswith("busy") and order.endswith("end")
-    assert "timing done" in order
+def test_two_notebooks_run_at_once_and_the_build_says_which(book, capsys):
+    book.write("a", [log("a"), wait_for("b"), log("end")])
+    book.write("b", [log("b"), wait_for("a"), log("end")])
+    assert runs(book)[2:] == ["end", "end"]
+    said = capsys.readouterr().out.splitlines()
+    assert sorted(said[:2]) == ["Running a.ipynb", "Running b.ipynb"]
 
 
-def test_only_a_use_of_timed_counts_as_timing():
-    uses = ["print(timed('1 s'))", "x = 1\nmarks = str, timed"]
-    others = ["from cfbook.notebook import show, timed", "untimed = 1"]
-    found = [s for s in uses + others if module._times_something(new_code_cell(s))]
-    assert found == uses
-
-
-def test_chapters_that_time_start_first_and_then_the_later_ones(book, monkeypatch):
-    monkeypatch.setattr(module, "JOBS", 1)
-    order = []
-    monkeypatch.setattr(module, "_run", lambda _, p, *rest: order.append(p.stem) or 0)
-    for name in ("welcome", "02-b", "11-c"):
-        book.write(name, repr(name))
-    book.write("01-a", "timed('1 s')")
-    execute(book.root)
-    assert order == ["01-a", "11-c", "02-b", "welcome"]
+def test_a_pages_variables_are_kept_and_follow_its_figure_module(book):
+    figures = book.root / "book" / "cfbook_figures" / "a.py"
+    code = [
+        "from threading import Lock\nfrom cfbook_figures import a as figures",
+        "lock, x = Lock(), figures.X\ndef times(y): return x * y",
+    ]
+    path = book.write("a", code)
+    book.write("b", "1 / 0")
+    for x in (2, 30):
+        figures.write_text(f"X = {x}")
+        kept = Variables(variables_file(execute(book.root, only=[path]), path))
+        assert (kept.x, kept.times(5)) == (x, 5 * x)
+    with pytest.raises(AttributeError, match="no variable 'lock'"):
+        _ = kept.lock
 
 
 def test_a_failing_cell_or_stderr_fails_every_time(book):
-    book.write("a", "timed = 1 / 0")  # it must let the other go on
+    book.write("a", "1 / 0")
     book.write("b", "import warnings; warnings.warn('careful')")
     for _ in range(2):
         with pytest.raises(NotebookError) as error:
