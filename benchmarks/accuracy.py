@@ -15,11 +15,11 @@ from tqdm import tqdm
 import cfbook as cf
 from benchmarks.speed import heading, row
 from cfbook.experiments import map_drops, process_pool
-from cfbook.network import Links
+from cfbook.network import Topology
 from cfbook.solvers import METHODS
 from tests import moments, networks
 
-Problem = tuple[Links, str]
+Problem = tuple[Topology, str]
 
 PAPER_SEEDS = range(360)
 # No setting of a solver was chosen on these.
@@ -41,7 +41,7 @@ def solve_each(
     return list(tqdm(solutions, method, len(problems), leave=False, disable=None))
 
 
-def is_false(net: Links, sol: cf.Solution, reached: float) -> bool:
+def is_false(net: Topology, sol: cf.Solution, reached: float) -> bool:
     """Whether the powers are infeasible, or the bound is below a rate reached."""
     over = sol.eta.min() < 0 or sol.eta.sum(axis=1).max() > 1 + 1e-12
     off_links = sol.eta[~net.serving].any()

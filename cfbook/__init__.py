@@ -10,10 +10,17 @@ from typing import TYPE_CHECKING
 from cfbook.beams import beam_moments
 from cfbook.estimation import estimate_quality, estimate_variance, mmse_estimate
 from cfbook.grouping import strongest_aps, subgroups
+from cfbook.moments import LinkMoments
 from cfbook.network import Network, equal_power, small_network
 from cfbook.propagation import Propagation
 from cfbook.radio import Radio, from_db, net_mbps, noise_power, to_db
 from cfbook.rate_models import RateModel, rate_model, rates
+from cfbook.simulation import (
+    complex_normal,
+    effective_channels,
+    simulate_rates,
+    simulate_terms,
+)
 from cfbook.solvers import solve, solve_quietly
 from cfbook.solvers.certificate import Certificate, certify, single_user_bound
 from cfbook.solvers.projection import project
@@ -61,28 +68,17 @@ __all__ = [
     "to_db",
 ]
 
-# A first solve needs none of these files, so each is loaded on first use.
-_LATER = {
-    "files": "Drops FileWarning load_drops load_network",
-    "moments": "LinkMoments",
-    "simulation": "complex_normal effective_channels simulate_rates simulate_terms",
-}
+# A first solve reads no file, so files/ is loaded on first use.
+_FROM_FILES = ("Drops", "FileWarning", "load_drops", "load_moments", "load_network")
 if TYPE_CHECKING:
     from cfbook.files import Drops, FileWarning, load_drops, load_network
-    from cfbook.moments import LinkMoments
-    from cfbook.simulation import (
-        complex_normal,
-        effective_channels,
-        simulate_rates,
-        simulate_terms,
-    )
 else:
 
     def __getattr__(name: str) -> object:
-        for file, names in _LATER.items():
-            if name == file or name in names.split():
-                module = import_module(f"cfbook.{file}")
-                return module if name == file else getattr(module, name)
+        if name == "files":
+            return import_module("cfbook.files")
+        if name in _FROM_FILES:
+            return getattr(import_module("cfbook.files"), name)
         raise AttributeError(f"module 'cfbook' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

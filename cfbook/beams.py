@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cfbook._checks import integer, one_of
+from cfbook._checks import Argument, ArgumentError, integer, one_of
 
 
 class Moments(NamedTuple):
@@ -53,12 +53,19 @@ def beam_moments(beam: str, antennas: int, n_pilots: int = 1) -> Moments:
     """
     L, P = integer("antennas", antennas), integer("n_pilots", n_pilots)
     if L > MAX_ANTENNAS:
-        raise ValueError(f"antennas must be at most {MAX_ANTENNAS:,}; got {L}")
+        raise ArgumentError(
+            Argument("antennas"), f" must be at most {MAX_ANTENNAS:,}; got {L}"
+        )
     moments = BEAMS[one_of("beam", beam, BEAMS)](L, P)
     if moments.G <= 0:
         pilots = f" with {P} pilot(s) in use" if moments.X == 0 else ""
-        raise ValueError(
-            f"beam={beam!r}{pilots} needs antennas={L - moments.G + 1} or more; got "
-            f"{L}. Add antennas, or choose beam='normalised' or 'conjugate'"
+        raise ArgumentError(
+            Argument("beam", beam),
+            f"{pilots} needs ",
+            Argument("antennas", L - moments.G + 1),
+            f" or more; got {L}. Add antennas, or choose ",
+            Argument("beam", "normalised"),
+            " or ",
+            Argument("beam", "conjugate"),
         )
     return moments

@@ -19,7 +19,7 @@ from cfbook._checks import (
     real_array,
     refuse,
 )
-from cfbook._network_checks import (
+from cfbook._checks.network import (
     checked_gain,
     checked_group,
     checked_pilot,
@@ -42,12 +42,11 @@ PAPER_PROPAGATION = Propagation()
 Rules = dict[str, tuple[str | None, np.ndarray]]
 
 
-class Links:
+class Topology:
     """Who serves whom: what a :class:`Network` shares with chapter 12's moments."""
 
     group: Indices
     serving: Mask
-    _exact_model: Any  # the rate model of a subclass that has no closed form
 
     @property
     def n_aps(self) -> int:
@@ -105,7 +104,7 @@ class Links:
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Network(Links):
+class Network(Topology):
     """M APs that serve K users in N groups. It keeps read-only copies of its arrays.
 
     The defaults are the paper's system; chapters 9 to 11 use the other values.
@@ -298,7 +297,7 @@ def small_network() -> Network:
     return Network.random(6, [3, 2], seed=346, propagation=square)
 
 
-def equal_power(net: Links) -> Array:
+def equal_power(net: Topology) -> Array:
     """Equal power allocation (EPA): (M, N) shares, each 1 / N.
 
     With serving sets, an AP splits its budget equally among the groups that it

@@ -1,8 +1,7 @@
-"""What `import cfbook` loads stays small, and the rest is there on first use."""
+"""`import cfbook` leaves files/ until its first use."""
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -10,19 +9,16 @@ import cfbook as cf
 
 SCRIPT = """
 import sys, cfbook
-for name, module in list(sys.modules.items()):
-    if name.partition(".")[0] == "cfbook":
-        print(module.__file__)
+print(*sys.modules)
 assert cfbook.simulation.Measured and cfbook.files.Drops
 """
 
 
-def test_the_import_loads_at_most_3000_lines():
-    run = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    files = [Path(line) for line in run.stdout.splitlines()]
-    assert "newton.py" in [file.name for file in files]
-    assert sum(len(file.read_bytes().splitlines()) for file in files) <= 3000
+def test_the_import_loads_no_file_reader_and_no_slow_library():
+    loaded = subprocess.check_output([sys.executable, "-c", SCRIPT], text=True).split()
+    assert {"cfbook.moments", "cfbook.simulation", "cfbook.solvers"} <= set(loaded)
+    slow = {"cfbook.files", "cvxpy", "matplotlib", "ipywidgets", "scipy.optimize"}
+    assert not slow & set(loaded)
 
 
 def test_every_public_name_can_be_reached():

@@ -1,6 +1,4 @@
 import copy
-import subprocess
-import sys
 from pickle import dumps, loads
 
 import numpy as np
@@ -98,13 +96,6 @@ def test_clustered_users_stay_near_their_group():
     net = cf.Network.random(5, [30, 30], cluster_radius_km=0.05)
     for n in range(2):
         assert np.ptp(net.user_positions_km[net.group == n], axis=0).max() <= 0.1
-
-
-def test_import_is_light():
-    code = "import sys, cfbook; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "numpy" in loaded
-    assert not {"cvxpy", "matplotlib", "ipywidgets"} & set(loaded)
 
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda n: loads(dumps(n))])

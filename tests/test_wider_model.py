@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 
 import cfbook as cf
-from cfbook import _pairs
 from cfbook.rate_models import ExactModel
+from cfbook.rate_models import pairs
 from cfbook.solvers import METHODS
 from tests.networks import BEAMS, WIDE_NAMES, reference_case, wide_network
 from tests.solvers.test_solve import check_promises
@@ -94,7 +94,7 @@ def test_simulation_agrees_with_each_beam(beam, pilot):
 @pytest.mark.parametrize("work", [0, 60, 10**9])
 @pytest.mark.parametrize("pilot", [None, [2, 0, 2, 1, 0, 2]])
 def test_rates_and_gradient_in_blocks_of_any_size(monkeypatch, work, pilot):
-    monkeypatch.setattr(_pairs, "BLOCK_WORK", work)
+    monkeypatch.setattr(pairs, "BLOCK_WORK", work)
     group = np.array([3, 0, 5, 1, 0, 2, 4, 4, 3])
     net = cf.Network(cf.Network.random(4, [9]).gain, group, pilot=pilot, antennas=3)
     net = net.replace(beam="enhanced", serving=cf.strongest_aps(net, 3))
@@ -120,8 +120,8 @@ def test_rates_and_gradient_in_blocks_of_any_size(monkeypatch, work, pilot):
 def test_products_grow_with_the_users_and_not_with_users_times_groups():
     def entries(n_users):
         users = np.arange(n_users)
-        pairs = _pairs.Pairs(users, users, (400, n_users, n_users), users)
-        return sum(np.prod(block.shape) for block in pairs._blocks)
+        sums = pairs.Pairs(users, users, (400, n_users, n_users), users)
+        return sum(np.prod(block.shape) for block in sums._blocks)
 
     assert 0 < entries(1000) < 11 * entries(100)
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfbook._checks import Array, Mask, integer, real_array
-from cfbook._network_checks import checked_sizes
+from cfbook._checks.network import checked_sizes
 from cfbook.files.formats import PLAIN, read
 from cfbook.files.formats.variables import Wanted
 from cfbook.files.headings import tabulate

@@ -4,8 +4,8 @@ import inspect
 import warnings
 from collections.abc import Callable
 
-from cfbook._checks import Array, integer, one_of, positive
-from cfbook.network import Links, Network
+from cfbook._checks import Argument, Array, Part, integer, one_of, positive
+from cfbook.network import Network, Topology
 from cfbook.rate_models import RateModel, rate_model
 from cfbook.solvers import apg, apg_paper, bisection, newton
 from cfbook.solvers.result import (
@@ -26,11 +26,10 @@ METHODS: dict[str, Callable[..., str]] = {
 _OPTIONS = {
     name: list(inspect.signature(run).parameters)[1:] for name, run in METHODS.items()
 }
-_REASONS = {
-    ITERATION_LIMIT: "it reached max_iterations. Raise that, or tol",
-    STALLED: "it had stopped improving. Raise tol, or try another method",
-    SOLVER_FAILURE: "no cone solver gave an answer that could be verified. "
-    "Raise tol, or try another method",
+_REASONS: dict[str, list[Part]] = {
+    ITERATION_LIMIT: ["it reached ", Argument("max_iterations")],
+    STALLED: ["it had stopped improving"],
+    SOLVER_FAILURE: ["no cone solver gave an answer that could be verified"],
 }
 
 
@@ -42,7 +41,7 @@ _NOT_GIVEN = _Default("newton")
 
 
 def solve(
-    net: Links,
+    net: Topology,
     method: str = _NOT_GIVEN,
     model: str | type[RateModel] = "exact",
     tol: float = 1e-3,
@@ -76,18 +75,22 @@ def solve(
         net, method, model, tol, trace_bounds=trace_bounds, callback=callback, **options
     )
     if not solution.converged:
-        warnings.warn(
-            f"method={solution.method!r} proved a gap of {solution.gap:.2g}, not "
-            f"tol={tol:g}, in {solution.iterations} iterations: "
-            f"{_REASONS[solution.status]}. The result is the best point found.",
-            ConvergenceWarning,
-            stacklevel=2,
+        warning = ConvergenceWarning(
+            Argument("method", solution.method),
+            f" proved a gap of {solution.gap:.2g}, not ",
+            Argument("tol", float(tol)),
+            f", in {solution.iterations} iterations: ",
+            *_REASONS[solution.status],
+            ". Raise ",
+            Argument("tol"),
+            ", or try another method. The result is the best point found.",
         )
+        warnings.warn(warning, stacklevel=2)
     return solution
 
 
 def solve_quietly(
-    net: Links,
+    net: Topology,
     method: str = _NOT_GIVEN,
     model: str | type[RateModel] = "exact",
     tol: float = 1e-3,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfbook._checks import Array, positive
-from cfbook.rate_models import RateModel
+from cfbook.rate_models.interface import Operations
 from cfbook.solvers.projection import project, row_squares, row_sums
 from cfbook.solvers.result import ITERATION_LIMIT, PROVED, Progress
 from cfbook.solvers.smoothing import Smoothed
@@ -31,7 +31,7 @@ LEAST_TOL = 1e-8
 class Objective:
     """``softmin(rates + offset, sigma)``, whose parameters change between stages."""
 
-    model: RateModel
+    model: Operations
     sigma: float
     offset: Array | float = 0.0
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cfbook._checks import Array, Indices, Mask
-from cfbook.rate_models import RateModel
+from cfbook.rate_models.interface import Operations
 from cfbook.solvers.projection import project
 from cfbook.solvers.result import ITERATION_LIMIT, SOLVER_FAILURE, Progress
 
@@ -33,7 +33,7 @@ class ConeProgram:
     cvxpy compiles the problem once. The target is reachable if and only if ``z >= 0``.
     """
 
-    def __init__(self, model: RateModel, scale: Array) -> None:
+    def __init__(self, model: Operations, scale: Array) -> None:
         import cvxpy as cp  # slow to import, and only this method needs it
 
         net = model.net

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfbook._checks import Array, real_array, refuse
-from cfbook.rate_models import RateModel
+from cfbook.rate_models.interface import Operations
 from cfbook.solvers.projection import project, row_squares, row_sums
 
 # Bounds are raised by this share, far more than the rounding in the sums behind them.
@@ -31,7 +31,7 @@ class Certificate:
     weights: Array
 
 
-def single_user_bound(model: RateModel) -> float:
+def single_user_bound(model: Operations) -> float:
     """A bound in nat/s/Hz that needs no solve: serve one user and forget the rest.
 
     A negative b can only lower ``a_k``, so it counts as 0. With ``mu <= 1`` and
@@ -47,7 +47,7 @@ def single_user_bound(model: RateModel) -> float:
     return math.log1p(sinr) * (1 + ROUNDING_MARGIN)
 
 
-def certify(model: RateModel, point: Array, weights: Array) -> Certificate:
+def certify(model: Operations, point: Array, weights: Array) -> Certificate:
     """Prove an upper bound from any `point` (M, N) and any `weights` (K,) >= 0.
 
     With ``s = sqrt(c)`` at ``x = abs(point)``, let ``A = sum_k weights[k] grad a_k``,
@@ -72,7 +72,7 @@ def certify(model: RateModel, point: Array, weights: Array) -> Certificate:
     return tangent_bound(model, x, weights)
 
 
-def tangent_bound(model: RateModel, x: Array, weights: Array) -> Certificate:
+def tangent_bound(model: Operations, x: Array, weights: Array) -> Certificate:
     """:func:`certify` without its checks, for solvers: `x` and `weights` are >= 0."""
     weights = weights / weights.sum()
     # A = sum_k lambda_k grad a_k

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cfbook._checks import Array
+from cfbook._checks import Array, Message
 from cfbook.network import equal_power
-from cfbook.rate_models import RateModel
+from cfbook.rate_models.interface import Operations
 from cfbook.solvers.certificate import Certificate, single_user_bound, tangent_bound
 
 PROVED = "proved"
@@ -17,7 +17,7 @@ ITERATION_LIMIT = "iteration limit"
 SOLVER_FAILURE = "solver failure"
 
 
-class ConvergenceWarning(UserWarning):
+class ConvergenceWarning(Message, UserWarning):
     """A solver stopped before it had proved the accuracy asked for."""
 
 
@@ -83,7 +83,7 @@ class Progress:
 
     def __init__(
         self,
-        model: RateModel,
+        model: Operations,
         tol: float,
         trace: bool = False,
         callback: Callable[[Array], object] | None = None,

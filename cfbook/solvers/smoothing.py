@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfbook._checks import Array, positive, real_array
-from cfbook.rate_models import RateModel
+from cfbook.rate_models.interface import Operations
 
 
 def softmin(values: ArrayLike, sigma: float) -> float:
@@ -51,7 +51,7 @@ class Smoothed:
     """
 
     def __init__(
-        self, model: RateModel, mu: Array, sigma: float, offset: Array | float = 0.0
+        self, model: Operations, mu: Array, sigma: float, offset: Array | float = 0.0
     ) -> None:
         self.model, self.mu = model, mu
         self._a, self._c = model.useful_signal(mu), model.interference(mu)

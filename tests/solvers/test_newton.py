@@ -7,9 +7,9 @@ from scipy.linalg import block_diag
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import cfbook as cf
-from cfbook.solvers.newton import MAX_USERS, evaluate, first_guess
-from cfbook.solvers.newton_step import Iterate, Linearised, columns
-from cfbook.solvers.newton_system import (
+from cfbook.solvers.newton import MAX_COLUMNS, evaluate, first_guess
+from cfbook.solvers.newton.step import Iterate, Linearised, columns
+from cfbook.solvers.newton.system import (
     LARGEST_REUSED,
     Blocks,
     symmetric_solver,
@@ -109,7 +109,7 @@ def test_an_unreachable_tol_still_gives_a_tight_bracket(model):
 
 
 def test_too_many_users_point_to_apg():
-    net = cf.Network.random(3, [MAX_USERS + 1])
+    net = cf.Network.random(3, [MAX_COLUMNS // 2 + 1])
     with pytest.raises(ValueError, match="at most 2000 users.*'apg'"):
         cf.solve(net)
 

@@ -1,26 +1,20 @@
-"""The few operations through which every solver sees a rate (chapters 3 to 7).
+"""The operations for a rate that three (M, K) arrays describe (chapters 3 to 11).
 
-With amplitudes ``mu = sqrt(eta)``, every rate in the book has the form::
-
-    R_k = ln(1 + a_k**2 / c_k)
-    a_k = sum_m b[m,k] mu[m,n(k)]
-    c_k = 1 + sum_{m,n} D_k[m,n] mu[m,n]**2 + sum_n e_kn**2,    D_k >= 0
-
-The terms ``e_kn = sum_m b[m,k] mu[m,n]`` are pilot contamination, one for each other
-group n on the pilot of user k. There are none until chapter 10, so until then skip
-whatever depends on `sharing`.
+The arrays are `b`, `own` and `other`. Pilot contamination has a term
+``e_kn = sum_m b[m,k] mu[m,n]`` for each other group n on the pilot of user k.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
-from cfbook._checks import Array, Indices, Mask
-from cfbook._pairs import Pairs
+from cfbook._checks import Argument, ArgumentError, Array, Indices, Mask, Part
 from cfbook.network import Network
+from cfbook.rate_models.interface import ClosedForm, Sharing
+from cfbook.rate_models.pairs import Pairs
 
 
-class RateModel(ABC):
+class RateModel(ClosedForm):
     """A rate formula on one network. A subclass supplies :meth:`coefficients`.
 
     The operations check nothing and take any real `mu` of shape (M, N), feasible or
@@ -33,33 +27,38 @@ class RateModel(ABC):
 
     Attributes:
         b: (M, K) signal amplitude for a unit of ``mu[m,n(k)]``; 0 where AP m does
-            not serve group n(k).
+            not serve group n(k). With shared pilots it also sets the contamination.
         own: (M, K) ``D_k[m,n]`` for the user's own group, and others on its pilot.
         other: (M, K) ``D_k[m,n]`` for each group on another pilot.
         sharing: None if no pilot is shared. Otherwise its `users` and `groups`, both
             (J,), list each pair of a user and another group on that user's pilot.
     """
 
+    net: Network
     wider = False
-    _signed = False  # whether some b is negative
 
     def __init__(self, net: Network) -> None:
-        _refuse_undeclared(type(self), net)
+        self._refuse_undeclared(net)
         self.net, self.group = net, net.group
         # Column-major, here and in results: NumPy then loops along APs, not groups.
-        self.b, self.own, self.other = map(np.asfortranarray, self.coefficients(net))
-        self._signed = bool(self.b.min() < 0)
+        b, self.own, self.other = map(np.asfortranarray, self.coefficients(net))
+        self._clips_signal = bool(b.min() < 0)
         # D_k is `other` in every column, plus `_extra` on the user's pilot.
         self._extra, self._ones = self.own - self.other, np.ones(net.n_groups)
-        # Chapter 11's serving sets put zeros in b. `_any_b` is b without them.
-        self._any_b = self.b
+
+        # An AP that does not serve a user's group sends it no signal. Its beams for
+        # other groups on that pilot still leak to the user, so they keep the whole b.
+        self.b = self._b_of_leaks = b
         self._serving = None if net.serving.all() else np.asfortranarray(net.serving)
         if self._serving is not None:
-            self.b = self.b * self._serving.T[net.group].T
+            self.b = b * self._serving.T[net.group].T
+
         # _members.dot(X, mu)[k] is sum_m X[m,k] mu[m,n(k)]; `spread` is its gradient.
         shape = (net.n_aps, net.n_users, net.n_groups)
         self._members = Pairs(np.arange(net.n_users), net.group, shape, net.group)
-        self.sharing = _pilot_pairs(net)
+        # _sharers has the same sums for the other groups on each user's pilot.
+        self._sharers = pairs = _pilot_pairs(net)
+        self.sharing = Sharing(pairs.users, pairs.groups) if pairs else None
 
     @abstractmethod
     def coefficients(self, net: Network) -> tuple[Array, Array, Array]:
@@ -68,46 +67,29 @@ class RateModel(ABC):
     # The rate (chapter 3).
 
     def signal(self, mu: Array) -> Array:
-        """(K,) the mean useful amplitudes ``a_k``."""
         # a_k = sum_m b[m,k] mu[m,n(k)]
         return self._members.dot(self.b, mu)
 
     def interference(self, mu: Array) -> Array:
-        """(K,) ``c_k``: noise, beamforming uncertainty and interference."""
         eta = mu * mu
         # c_k = 1 + sum_m other[m,k] sum_n eta[m,n]
         #         + sum_m (own - other)[m,k] eta[m,n(k)]
         c = eta.dot(self._ones).dot(self.other) + self._members.dot(self._extra, eta)
-        if self.sharing:
+        if pairs := self._sharers:
             # Each pair (k, n) adds sum_m (own - other)[m,k] eta[m,n] + e_kn^2.
-            e = self._leaks(self.sharing, mu)
-            terms = self.sharing.dot(self._extra, eta) + e**2
-            c += np.bincount(self.sharing.users, terms, c.size)
+            terms = pairs.dot(self._extra, eta) + self._leaks(pairs, mu) ** 2
+            c += np.bincount(pairs.users, terms, c.size)
         return 1.0 + c
-
-    def rates(self, mu: Array) -> Array:
-        """(K,) the rates ``ln(1 + a_k**2 / c_k)`` in nat/s/Hz."""
-        return np.log1p(self.useful_signal(mu) ** 2 / self.interference(mu))
-
-    def useful_signal(self, mu: Array) -> Array:
-        """(K,) the ``a_k`` of the rate: ``max(a_k, 0)`` if `b` has negative entries."""
-        return np.maximum(self.signal(mu), 0.0) if self._signed else self.signal(mu)
 
     # The coefficients, for the single-user bound and the cone program (chapter 4).
 
     def interference_coefficients(self, users: Indices, groups: Indices) -> Array:
-        """(M, J) ``D_k[:,n]`` for each pair of ``k = users[j]``, ``n = groups[j]``."""
         on_pilot = self.net.pilot[self.group[users]] == self.net.pilot[groups]
         D = self.own.T[users]
         D[~on_pilot] = self.other.T[users[~on_pilot]]
         return D.T
 
     def interference_parts(self) -> list[tuple[Array, Mask]]:
-        """Every ``D_k``, in as few parts as possible.
-
-        A part is (M, K) `values` and (K, N) booleans `chosen`. ``D_k[m,n]`` is
-        ``values[m,k]`` of the part in which ``chosen[k,n]`` is True.
-        """
         on_pilot = self.net.pilot[self.group, None] == self.net.pilot
         if (self.own == self.other).all():
             return [(self.own, np.ones_like(on_pilot))]
@@ -116,60 +98,61 @@ class RateModel(ABC):
     # Gradients (chapters 5 and 7).
 
     def signal_gradient(self, weights: Array) -> Array:
-        """(M, N) the gradient of ``sum_k weights[k] a_k``, the same at every `mu`."""
         # Entry (m, n) is the sum of weights[k] b[m,k] over the users of group n.
         return self._members.spread(self.b, weights)
 
     def interference_slope(self, weights: Array) -> Array:
-        """(M, N) ``sum_k weights[k] D_k``.
-
-        With no shared pilot, this is the gradient of ``sum_k weights[k] c_k`` with
-        respect to `eta`. Times ``2 mu``, it is the gradient with respect to `mu`.
-        """
         # The users of group n, or on its pilot, add weights[k] (own - other)[m,k].
         slope = self._members.spread(self._extra, weights)
-        if self.sharing:
-            slope += self.sharing.spread(self._extra, weights[self.sharing.users])
+        if pairs := self._sharers:
+            slope += pairs.spread(self._extra, weights[pairs.users])
         # All users add weights[k] other[m,k].
         slope += self.other.dot(weights)[:, None]
         return slope
 
     def interference_rows(self, mu: Array) -> tuple[Array, Array]:
-        """Every user's ``D_k * mu``, packed in two (M, K) arrays `alpha` and `beta`.
-
-        Its row m is ``alpha[m,k] mu[m,:]``, plus ``beta[m,k]`` in column n(k). A
-        shared pilot adds ``(own - other)[m,k] mu[m,n]`` for each pair (k, n).
-        """
+        # alpha = other,  beta[m,k] = (own - other)[m,k] mu[m,n(k)]
         return self.other, self._extra * mu.T.take(self.group, axis=0).T
 
     # Shared pilots and serving sets (chapters 10 and 11).
 
     def served(self, mu: Array) -> Array:
-        """(M, N) `mu`, with 0 wherever the AP does not serve the group."""
         return mu if self._serving is None else mu * self._serving
 
-    def _leaks(self, sharing: Pairs, mu: Array) -> Array:
+    def _leaks(self, pairs: Pairs, mu: Array) -> Array:
         """(J,) ``e_kn = sum_m b[m,k] mu[m,n]`` for each pair (k, n)."""
-        return sharing.dot(self._any_b, self.served(mu))
+        return pairs.dot(self._b_of_leaks, self.served(mu))
 
     def contamination_slope(self, mu: Array, weights: Array) -> Array:
-        """(M, N) half the gradient of ``sum_k weights[k] sum_n e_kn**2`` at `mu`."""
-        if not self.sharing:
+        if not (pairs := self._sharers):
             return np.zeros_like(mu)
         # Each pair (k, n) adds weights[k] e_kn b[m,k] to entry (m, n).
-        pulls = weights[self.sharing.users] * self._leaks(self.sharing, mu)
-        return self.served(self.sharing.spread(self._any_b, pulls))
+        pulls = weights[pairs.users] * self._leaks(pairs, mu)
+        return self.served(pairs.spread(self._b_of_leaks, pulls))
 
     def contamination_rows(self) -> Array:
-        """(M, J) for each pair (k, n) of `sharing`, the coefficients of ``e_kn``."""
         if not self.sharing:
             return np.empty((self.net.n_aps, 0))
         served = self.net.serving.T[self.sharing.groups]
-        return (self._any_b.T[self.sharing.users] * served).T
+        return (self._b_of_leaks.T[self.sharing.users] * served).T
 
-
-# The models that have a name. rate_models.py lists the book's two.
-MODELS: dict[str, type[RateModel]] = {}
+    def _refuse_undeclared(self, net: Network) -> None:
+        """Raise if `net` is not the paper's system, unless this class sets `wider`."""
+        kind, system = type(self), (net.antennas, net.beam, net.n_pilots)
+        if vars(kind).get("wider") or system == (1, "normalised", net.n_groups):
+            return
+        remedy: list[Part] = ["Use ", Argument("model", "exact")]
+        if "_name" not in vars(kind):  # then the class is the caller's to change
+            remedy.append(", or set wider = True in a class that handles these")
+        raise ArgumentError(
+            Argument("model", vars(kind).get("_name", kind.__name__)),
+            " is for one antenna, normalised beams and a pilot for each group; got ",
+            Argument("antennas", net.antennas),
+            ", ",
+            Argument("beam", net.beam),
+            f" and {net.n_groups} groups on {net.n_pilots} pilot(s). ",
+            *remedy,
+        )
 
 
 def _pilot_pairs(net: Network) -> Pairs | None:
@@ -180,18 +163,3 @@ def _pilot_pairs(net: Network) -> Pairs | None:
     same[np.arange(net.n_users), net.group] = False
     users, groups = same.nonzero()
     return Pairs(users, groups, (net.n_aps, *same.shape), net.pilot[groups])
-
-
-def _refuse_undeclared(kind: type[RateModel], net: Network) -> None:
-    """Raise if `net` is not the paper's system, unless `kind` sets `wider`."""
-    system = (net.antennas, net.beam, net.n_pilots)
-    if vars(kind).get("wider") or system == (1, "normalised", net.n_groups):
-        return
-    name = {listed: key for key, listed in MODELS.items()}.get(kind, kind.__name__)
-    raise ValueError(
-        f"model={name!r} is for one antenna, normalised beams and a pilot for each "
-        f"group; got antennas={net.antennas}, beam={net.beam!r} and {net.n_groups} "
-        f"groups on {net.n_pilots} pilot(s). Use model='exact'"
-        + ", or set wider = True in a class that handles these"
-        * (name != "paper")
-    )

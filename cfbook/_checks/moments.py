@@ -3,8 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cfbook._checks import Array, Indices, Mask, number_array, real_array, refuse
-from cfbook._network_checks import SNR_RANGE
+from cfbook._checks import (
+    Argument,
+    ArgumentError,
+    Array,
+    Indices,
+    Mask,
+    number_array,
+    real_array,
+    refuse,
+)
+from cfbook._checks.network import SNR_RANGE
 
 Complex = NDArray[np.complex128]
 
@@ -14,9 +23,12 @@ def checked_moments(mean: ArrayLike, variance: ArrayLike) -> tuple[Complex, Arra
     mean = number_array("mean", mean, complex)
     variance = real_array("variance", variance, "Take the mean of abs(g - mean)**2")
     if mean.ndim != 3 or mean.size == 0 or variance.shape != mean.shape:
-        raise ValueError(
-            "mean and variance must both have shape (M, K, N), for APs, users and "
-            f"groups; got {mean.shape} and {variance.shape}"
+        raise ArgumentError(
+            Argument("mean"),
+            " and ",
+            Argument("variance"),
+            " must both have shape (M, K, N), for APs, users and "
+            f"groups; got {mean.shape} and {variance.shape}",
         )
     fix = "a variance cannot be negative. If rounding made it so, use 0"
     refuse("variance", variance, variance < 0, fix)
@@ -29,13 +41,17 @@ def checked_moments(mean: ArrayLike, variance: ArrayLike) -> tuple[Complex, Arra
 def check_users(mean: Complex, group: Indices, serving: Mask) -> None:
     """Raise unless each beam has a group, and some powers give each user a signal."""
     if group.max() + 1 != mean.shape[2]:
-        raise ValueError(
-            f"group has {group.max() + 1} groups, but the last axis of mean has "
-            f"{mean.shape[2]}; its axes must be APs, users and groups"
+        raise ArgumentError(
+            Argument("group"),
+            f" has {group.max() + 1} groups, but the last axis of mean has "
+            f"{mean.shape[2]}; its axes must be APs, users and groups",
         )
     own = mean.real[:, np.arange(group.size), group] * serving[:, group]
     for k in np.flatnonzero(own.max(axis=0) < SNR_RANGE[0] ** 0.5):
-        raise ValueError(
-            f"user {k} has no signal: mean[:, {k}, {group[k]}] needs a positive real "
-            f"part, in noise units, at an AP that serves group {group[k]}"
+        raise ArgumentError(
+            f"user {k} has no signal: ",
+            Argument("mean"),
+            f"[:, {k}, {group[k]}] needs a positive real part, in noise units, at an "
+            f"AP that serves group {group[k]}",
+            user=int(k),
         )

@@ -13,13 +13,12 @@ and the coefficients in ``c_k`` of the power for the user's `own` group and for 
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cfbook._checks import Array, one_of
+from cfbook._checks import Array
 from cfbook.beams import beam_moments
 from cfbook.estimation import estimate_quality
-from cfbook.network import Links, Network
-from cfbook.operations import MODELS, RateModel
+from cfbook.network import Network
+from cfbook.rate_models.closed_form import RateModel
 
 
 class ExactModel(RateModel):
@@ -46,6 +45,8 @@ class PaperModel(RateModel):
     ``c_k = 1 + rho_d sum_m eta[m,n(k)] (N zeta[m,k] - pi/4 gamma[m,k])``
     """
 
+    _name = "paper"  # for messages
+
     def coefficients(self, net: Network) -> tuple[Array, Array, Array]:
         rho_zeta, rho_gamma = _snrs(net)
         # b = sqrt(rho_d pi/4 gamma)
@@ -55,45 +56,7 @@ class PaperModel(RateModel):
         return b, own, np.zeros_like(own)
 
 
-MODELS.update(exact=ExactModel, paper=PaperModel)
-
-
 def _snrs(net: Network) -> tuple[Array, Array]:
     """``rho_d zeta`` and ``rho_d gamma``, column-major so that nothing is copied."""
     snr = np.multiply(net.radio.rho_d, net.gain, order="F")
     return snr, np.multiply(snr, estimate_quality(net), order="F")
-
-
-def rate_model(net: Links, model: str | type[RateModel] = "exact") -> RateModel:
-    """The :class:`RateModel` of `net`: "exact", "paper", or a subclass of your own.
-
-    A :class:`LinkMoments` in place of a network has only the model "exact".
-    """
-    if not isinstance(net, Links):
-        raise ValueError(
-            "net must be a Network(gain, group) or a LinkMoments(mean, variance, "
-            f"group); got {type(net).__name__}"
-        )
-    if not isinstance(net, Network):
-        one_of("with simulated moments, model", model, ["exact"])
-        return net._exact_model(net)
-    if isinstance(model, type) and issubclass(model, RateModel):
-        return model(net)
-    return MODELS[one_of("model", model, MODELS)](net)
-
-
-def rates(net: Links, eta: ArrayLike, model: str | type[RateModel] = "exact") -> Array:
-    """Each user's achievable rate ``ln(1 + a_k**2 / c_k)``.
-
-    Args:
-        net: A :class:`Network`, or a :class:`LinkMoments`.
-        eta: (M, N) shares of each AP's power; a row adds up to at most 1.
-        model: "exact", "paper" (the paper's equation (10)) or a `RateModel` subclass.
-
-    Returns:
-        (K,) rates in nat/s/Hz, in the order of the gain's columns.
-
-    >>> rates(Network([[1e-11]], [0]), [[1.0]]).round(3)
-    array([0.883])
-    """
-    return rate_model(net, model).rates(np.sqrt(net.checked_eta(eta)))

@@ -23,8 +23,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cfbook._checks import Array
-from cfbook.rate_models import RateModel
-from cfbook.solvers.newton_system import Blocks, Columns, symmetric_solver
+from cfbook.rate_models.interface import ClosedForm
+from cfbook.solvers.newton.system import Blocks, Columns, symmetric_solver
 from cfbook.solvers.projection import row_sums
 
 
@@ -42,7 +42,7 @@ class Point(NamedTuple):
 class Iterate(NamedTuple):
     """A point, with a multiplier and a slack variable for each constraint."""
 
-    model: RateModel
+    model: ClosedForm
     point: Point
     lam_nu: Array
     xi: Array
@@ -132,7 +132,7 @@ class Linearised:
         return Step(dmu, dt, dlam_nu, dxi)
 
 
-def columns(model: RateModel, point: Point) -> Columns:
+def columns(model: ClosedForm, point: Point) -> Columns:
     """The matrix Q: each ``grad F_k``, each ``grad s_k``, and each ``grad e_kn``."""
     mu, t, s = point.mu, point.t, point.s[:, None]
     # Row m of D_k mu is alpha[k,m] mu_m, plus beta[k,m] in the place n(k).
@@ -155,12 +155,12 @@ def columns(model: RateModel, point: Point) -> Columns:
     return Columns(mu, along, pieces, places, np.vstack([-t * of_user, of_user]))
 
 
-def of_links(model: RateModel, array: Array) -> Array:
+def of_links(model: ClosedForm, array: Array) -> Array:
     """The entries of an (M, N) array on the served links."""
     return array.T[model.net.serving.T]
 
 
-def on_links(model: RateModel, values: Array) -> Array:
+def on_links(model: ClosedForm, values: Array) -> Array:
     """(M, N) one of `values` on each served link, and 0 on the others."""
     placed = np.zeros(model.net.serving.T.shape)
     placed[model.net.serving.T] = values

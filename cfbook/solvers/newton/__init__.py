@@ -9,33 +9,32 @@ Each has a slack variable xi and a multiplier, lambda for a user and nu for an A
 these stay positive. Shared pilots add ``mu[m,n] >= 0`` for each served link, since a
 negative amplitude could cancel pilot contamination (chapter 10).
 
-This file starts, takes steps and stops. newton_step.py finds each step's direction.
+This file starts, takes steps and stops. step.py finds each step's direction.
 """
 
 import math
 
 import numpy as np
 
-from cfbook._checks import Array
-from cfbook.network import Network
-from cfbook.rate_models import RateModel
-from cfbook.solvers.newton_step import Iterate, Linearised, Point, Step, of_links
-from cfbook.solvers.newton_system import threads_for
+from cfbook._checks import Argument, ArgumentError, Array
+from cfbook.rate_models.interface import ClosedForm, Operations, is_closed_form
+from cfbook.solvers.newton.step import Iterate, Linearised, Point, Step, of_links
+from cfbook.solvers.newton.system import threads_for
 from cfbook.solvers.projection import project, row_squares
 from cfbook.solvers.result import ITERATION_LIMIT, PROVED, STALLED, Progress
 
-MAX_USERS = 2000
-MAX_COLUMNS = 2 * MAX_USERS
+# The most columns of the dense system. Its matrix then takes 128 MB.
+MAX_COLUMNS = 4000
 # The least sum of the products to aim for, as a share of t. A smaller one only makes
 # the matrix singular.
 LEAST_AIM = 1e-12
 
 
 def newton(progress: Progress, *, max_iterations: int = 100) -> str:
-    """Run ``method="newton"``: O(M C^2 + C^3) an iteration, for up to C = 4,000.
+    """Run ``method="newton"``: O(M C^2 + C^3) an iteration.
 
     The dense system has C columns: two for each user, and one for each pair of a user
-    and another group on its pilot. With no shared pilot that allows 2,000 users.
+    and another group on its pilot. More than 4,000 columns are refused.
 
     The iterates do not depend on `tol`, which only says where to stop.
 
@@ -43,8 +42,9 @@ def newton(progress: Progress, *, max_iterations: int = 100) -> str:
         progress: The bracket to close.
         max_iterations: The most Newton steps.
     """
-    with threads_for(_checked_columns(progress.model)):
-        now, shares = start(progress.model, progress.mu)
+    model = _checked(progress.model)
+    with threads_for(n_columns(model)):
+        now, shares = start(model, progress.mu)
         progress.record(progress.mu, progress.lower)
         status, uncertified, at_floor = ITERATION_LIMIT, [], 0
         for _ in range(max_iterations):
@@ -71,7 +71,7 @@ def newton(progress: Progress, *, max_iterations: int = 100) -> str:
         return status
 
 
-def first_guess(model: RateModel, mu: Array) -> Array:
+def first_guess(model: ClosedForm, mu: Array) -> Array:
     """(M, N) amplitudes strictly inside every budget, from equal power's `mu`.
 
     The worst users dominate ``sum_k s_k / a_k``. Its gradient is ``drag * mu - pull``,
@@ -85,7 +85,7 @@ def first_guess(model: RateModel, mu: Array) -> Array:
     return 0.7 * project(pull / (drag + 1e-300)) + 0.1 * mu
 
 
-def start(model: RateModel, equal: Array) -> tuple[Iterate, Array]:
+def start(model: ClosedForm, equal: Array) -> tuple[Iterate, Array]:
     """The first iterate, and each constraint's share of the barrier parameter."""
     guess = evaluate(model, first_guess(model, equal), math.inf, 0.0)
     point = evaluate(model, guess.mu, 0.99 * guess.t_best, guess.t_best)
@@ -100,7 +100,7 @@ def start(model: RateModel, equal: Array) -> tuple[Iterate, Array]:
     return Iterate(model, point, lam_nu / lam_nu[:K].dot(point.s), point.F), shares
 
 
-def evaluate(model: RateModel, mu: Array, t: float, t_best: float) -> Point:
+def evaluate(model: ClosedForm, mu: Array, t: float, t_best: float) -> Point:
     """The constraints at `mu` and `t`, after two safeguards."""
     # Taking absolute values never lowers a rate, so mu >= 0 needs no constraint unless
     # pilots are shared.
@@ -171,19 +171,29 @@ def certify(now: Iterate, progress: Progress) -> None:
     progress.bound(tangent_point, now.split(now.lam_nu)[0])
 
 
-def _checked_columns(model: RateModel) -> int:
-    """The number of columns of the dense system, if this method can take `model`."""
-    if not isinstance(model.net, Network) or model.b.min() < 0:
-        raise ValueError(
-            "method='newton' needs a closed form with b >= 0, and cannot take "
-            "simulated moments. Use method='apg' or method='bisection'"
+def n_columns(model: Operations) -> int:
+    """C, the number of columns of the dense system."""
+    n_pairs = model.sharing.users.size if model.sharing else 0
+    return 2 * model.net.n_users + n_pairs
+
+
+def _checked(model: Operations) -> ClosedForm:
+    """Return `model` if this method can take it."""
+    this, apg = Argument("method", "newton"), Argument("method", "apg")
+    if not is_closed_form(model) or model.b.min() < 0:
+        raise ArgumentError(
+            this,
+            " needs a closed form with b >= 0, and cannot take simulated moments. Use ",
+            apg,
+            " or ",
+            Argument("method", "bisection"),
         )
-    K = model.net.n_users
-    columns = 2 * K + (model.sharing.users.size if model.sharing else 0)
-    if columns > MAX_COLUMNS:
-        raise ValueError(
-            f"method='newton' takes at most {MAX_USERS} users, and fewer if they share "
-            f"pilots. Its dense matrix may have {MAX_COLUMNS} columns, and {K} users "
-            f"here need {columns}. Use method='apg'"
+    if n_columns(model) > MAX_COLUMNS:
+        raise ArgumentError(
+            this,
+            f" takes at most {MAX_COLUMNS // 2} users, and fewer if they share pilots. "
+            f"Its dense matrix may have {MAX_COLUMNS} columns, and {model.net.n_users} "
+            f"users here need {n_columns(model)}. Use ",
+            apg,
         )
-    return columns
+    return model
