@@ -26,6 +26,7 @@ from cfbook.solvers.certificate import Certificate, certify, single_user_bound
 from cfbook.solvers.projection import project
 from cfbook.solvers.result import ConvergenceWarning, Solution
 from cfbook.solvers.smoothing import Smoothed, softmin, softmin_weights
+from cfbook.solvers.targets import TargetFit, meet_targets
 
 __all__ = [
     "Certificate",
@@ -39,6 +40,7 @@ __all__ = [
     "RateModel",
     "Smoothed",
     "Solution",
+    "TargetFit",
     "beam_moments",
     "certify",
     "complex_normal",
@@ -49,6 +51,7 @@ __all__ = [
     "from_db",
     "load_drops",
     "load_network",
+    "meet_targets",
     "mmse_estimate",
     "net_mbps",
     "noise_power",

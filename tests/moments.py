@@ -18,6 +18,18 @@ def moment_case(name: str) -> tuple[cf.LinkMoments, dict]:
     return cf.LinkMoments(*arguments), case
 
 
+def as_moments(net: cf.Network, model: object) -> cf.LinkMoments:
+    """A closed form's moments, from the gains and the beam's three numbers."""
+    G, V, X = cf.beam_moments(net.beam, net.antennas, net.n_pilots)
+    zeta = net.radio.rho_d * net.gain[..., None]
+    gamma = net.radio.rho_d * cf.estimate_variance(net)[..., None]
+    same = net.pilot[net.group, None] == net.pilot
+    variance = zeta - gamma + gamma * np.where(same, V, X)
+    if model == "paper":
+        variance = same * (net.n_groups * zeta - G * gamma)
+    return cf.LinkMoments(np.sqrt(G * gamma) * same, variance, net.group, net.serving)
+
+
 def random_moments(seed: int) -> cf.LinkMoments:
     """Moments of 60 blocks of Rician fading, with 1 to 40 APs and 1 to 6 groups.
 

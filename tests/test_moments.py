@@ -10,7 +10,7 @@ from scipy.optimize import approx_fprime
 
 import cfbook as cf
 from cfbook.solvers.certificate import _root
-from tests.moments import MOMENT_NAMES, moment_case, random_moments
+from tests.moments import MOMENT_NAMES, as_moments, moment_case, random_moments
 from tests.networks import BEAMS
 from tests.solvers.test_solve import check_promises
 from tests.test_rate_models import check_views
@@ -34,24 +34,13 @@ def test_reference_rates_and_optima(name):
     equal = cf.rates(links, cf.equal_power(links))
     assert_allclose(equal, case["equal_power_rates"], rtol=1e-9)
     sol = cf.solve(links)
-    assert (sol.method, sol.model, sol.converged) == ("apg", "exact", True)
+    method = "bisection" if name == "loose-bound" else "apg"
+    assert (sol.method, sol.model, sol.converged) == (method, "exact", True)
     check_promises(links, sol, case["optimum"], 1e-3)
     if links.n_aps < 100:
         check_promises(links, cf.solve(links, "bisection"), case["optimum"], 1e-3)
         paper = cf.solve_quietly(links, "apg-paper", max_iterations=50)
         check_promises(links, paper, case["optimum"], 1e-3)
-
-
-def as_moments(net, model):
-    """A closed form's moments, from the gains and the beam's three numbers."""
-    G, V, X = cf.beam_moments(net.beam, net.antennas, net.n_pilots)
-    zeta = net.radio.rho_d * net.gain[..., None]
-    gamma = net.radio.rho_d * cf.estimate_variance(net)[..., None]
-    same = net.pilot[net.group, None] == net.pilot
-    variance = zeta - gamma + gamma * np.where(same, V, X)
-    if model == "paper":
-        variance = same * (net.n_groups * zeta - G * gamma)
-    return cf.LinkMoments(np.sqrt(G * gamma) * same, variance, net.group, net.serving)
 
 
 @pytest.mark.parametrize("serving", [None, SERVING])
@@ -188,14 +177,6 @@ def changed(name, index, value):
 def test_bad_moments_name_the_entry(changes, message):
     with pytest.raises(ValueError, match=message):
         cf.LinkMoments(**ARGUMENTS | changes)
-
-
-@pytest.mark.parametrize("method", ["apg", "bisection"])
-def test_a_user_with_no_signal_at_equal_power_has_rates_but_no_start(method):
-    links = cf.LinkMoments([[[1], [1]], [[1], [-2]]], np.ones((2, 2, 1)), [0, 0])
-    assert cf.rates(links, [[1], [0]]).min() > 0
-    with pytest.raises(ValueError, match="user 1 has no signal at equal power"):
-        cf.solve(links, method)
 
 
 def test_what_needs_a_closed_form_says_so():

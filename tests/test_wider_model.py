@@ -217,4 +217,4 @@ def test_replace_keeps_what_was_given_and_redoes_what_was_a_rule():
 def test_newton_counts_the_columns_that_shared_pilots_add():
     net = cf.Network.random(3, [1] * 70, pilot=[0] * 70)
     with pytest.raises(ValueError, match="4000 columns.*need 4970.*'apg'"):
-        cf.solve(net)
+        cf.solve(net, "newton")

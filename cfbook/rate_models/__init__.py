@@ -4,6 +4,7 @@ interface    the operations, which are all that a solver sees
 closed_form  `RateModel`, which computes them from three arrays of coefficients
 formulas     those coefficients for the "exact" and "paper" models
 simulated    the same operations for `LinkMoments`
+rescaled     any of these, with budgets and rate targets
 pairs        fast sums over each group's users
 """
 

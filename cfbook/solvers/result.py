@@ -7,9 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cfbook._checks import Array, Message
-from cfbook.network import equal_power
 from cfbook.rate_models.interface import Operations
-from cfbook.solvers.certificate import Certificate, single_user_bound, tangent_bound
+from cfbook.rate_models.rescaled import Rescaled
+from cfbook.solvers.certificate import (
+    Certificate,
+    in_amplitudes,
+    single_user_bound,
+    tangent_bound,
+)
+from cfbook.solvers.start import starting_point
 
 PROVED = "proved"
 STALLED = "stalled"
@@ -35,7 +41,8 @@ class Solution:
             `upper_bound` (the best so far) and those that the method adds.
         certificate: The evidence for `upper_bound`, or None where the single-user
             bound was the better one.
-        method: The solver's name.
+        method: The solver's name. If the default tried two, this is the second, and
+            `history` is that one's.
         model: The rate model's name.
     """
 
@@ -78,7 +85,8 @@ class Solution:
 class Progress:
     """A bracket on the optimum: the best feasible point and the best bound so far.
 
-    It starts from equal power and the single-user bound.
+    It starts from `start`, which is equal power if that gives every user a signal, and
+    from the single-user bound.
     """
 
     def __init__(
@@ -89,20 +97,18 @@ class Progress:
         callback: Callable[[Array], object] | None = None,
     ) -> None:
         self._started = time.perf_counter()
-        self.model, self.tol, self.trace, self._callback = model, tol, trace, callback
-        self.mu = np.sqrt(equal_power(model.net), order="F")
-        rates = model.rates(self.mu)
-        self.lower, self.upper = float(rates.min()), single_user_bound(model)
-        if self.lower == 0 < self.upper:
-            k = rates.argmin()
-            raise ValueError(
-                f"user {k} has no signal at equal power, where the solvers start: its "
-                f"a_k is {model.signal(self.mu)[k]:.3g}. Check its beams' phases, "
-                "or stop the APs whose mean is negative from serving its group"
-            )
+        self.model, self._tol, self.trace, self._callback = model, tol, trace, callback
+        self.start = self.mu = starting_point(model)
+        self.lower = float(model.rates(self.mu).min())
+        self.upper = single_user_bound(model)
         self.certificate: Certificate | None = None
         self._rows: list[tuple[float, ...]] = []
         self._extra_fields: tuple[str, ...] = ()
+
+    @property
+    def tol(self) -> float:
+        """The gap to prove, as a share of the minimum rate."""
+        return self._tol
 
     @property
     def proved(self) -> bool:
@@ -131,20 +137,33 @@ class Progress:
             self._extra_fields = tuple(extra)
         self._rows.append(row)
         if self._callback is not None:
-            self._callback(mu * mu)
+            self._callback(self.eta(mu))
+
+    def eta(self, mu: Array) -> Array:
+        """(M, N) the shares of the radio's power at a solver's point `mu`."""
+        if isinstance(self.model, Rescaled):
+            mu = self.model.to_amplitudes(mu)
+        return np.ascontiguousarray(mu * mu)
+
+    def new_history(self) -> None:
+        """Keep the bracket for another method, whose history has other fields."""
+        self._rows = []
 
     def solution(self, status: str, method: str, model: str) -> Solution:
         """The result. `status` says why the solver stopped, if not by proof."""
         names = ("seconds", "min_rate", "upper_bound", *self._extra_fields)
         dtype = [("iteration", int), *((name, float) for name in names)]
-        eta = np.ascontiguousarray(self.mu * self.mu)
+        eta, original, certificate = self.eta(self.mu), self.model, self.certificate
+        if isinstance(self.model, Rescaled):
+            original = self.model.original
+            certificate = certificate and in_amplitudes(self.model, certificate)
         return Solution(
             eta=eta,
-            rates=self.model.rates(np.sqrt(eta)),
+            rates=original.rates(np.sqrt(eta)),
             upper_bound=self.upper,
             status=PROVED if self.proved else status,
             history=np.array(self._rows, dtype=dtype).view(np.recarray),
-            certificate=self.certificate,
+            certificate=certificate,
             method=method,
             model=model,
         )

@@ -76,8 +76,8 @@ def test_a_negative_b_does_not_lower_the_single_user_bound():
     assert feasible == pytest.approx(np.log(3))
     assert cf.single_user_bound(cf.rate_model(net, model)) == pytest.approx(np.log(5))
     assert cf.rates(net, [[0], [1]], model)[0] == 0
-    for method in ("apg", "bisection"):
+    for method in ("apg", "bisection", None):
         sol = cf.solve(net, method, model)
         assert feasible <= sol.upper_bound <= 1.001 * feasible
     with pytest.raises(ValueError, match="b >= 0.*'apg'"):
-        cf.solve(net, model=model)
+        cf.solve(net, "newton", model)

@@ -82,7 +82,7 @@ def test_symmetric_solver_inverts_or_shows_that_it_cannot(size):
 @pytest.mark.parametrize("model", ["exact", "paper"])
 def test_a_system_too_large_to_reuse_agrees_with_apg(model):
     net = cf.Network.random(20, [LARGEST_REUSED // 4 + 1] * 2)
-    sol, other = cf.solve(net, model=model, tol=1e-6), cf.solve(net, "apg", model)
+    sol, other = cf.solve(net, "newton", model, 1e-6), cf.solve(net, "apg", model)
     assert sol.converged
     assert other.min_rate <= sol.upper_bound and sol.min_rate <= other.upper_bound
 
@@ -104,14 +104,14 @@ def test_only_users_at_the_minimum_carry_weight():
 @pytest.mark.parametrize("model", ["exact", "paper"])
 def test_an_unreachable_tol_still_gives_a_tight_bracket(model):
     for seed in range(40):
-        sol = cf.solve_quietly(varied_network(seed), model=model, tol=1e-16)
+        sol = cf.solve_quietly(varied_network(seed), "newton", model, 1e-16)
         assert not sol.converged and 0 <= sol.gap < 1e-6, seed
 
 
 def test_too_many_users_point_to_apg():
     net = cf.Network.random(3, [MAX_COLUMNS // 2 + 1])
     with pytest.raises(ValueError, match="at most 2000 users.*'apg'"):
-        cf.solve(net)
+        cf.solve(net, "newton")
 
 
 @pytest.mark.parametrize("model", ["exact", "paper"])
@@ -119,7 +119,7 @@ def test_a_tighter_tol_never_gives_a_wider_gap(model):
     for seed in range(30):
         net = varied_network(seed)
         tols = (1e-3, 1e-6, 1e-8, 1e-10, 1e-16)
-        gaps = [cf.solve_quietly(net, model=model, tol=tol).gap for tol in tols]
+        gaps = [cf.solve_quietly(net, "newton", model, tol).gap for tol in tols]
         assert gaps == sorted(gaps, reverse=True), seed
 
 

@@ -13,6 +13,7 @@ This file starts, takes steps and stops. step.py finds each step's direction.
 """
 
 import math
+from typing import TypeGuard
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def newton(progress: Progress, *, max_iterations: int = 100) -> str:
     """
     model = _checked(progress.model)
     with threads_for(n_columns(model)):
-        now, shares = start(model, progress.mu)
+        now, shares = start(model, progress.start)
         progress.record(progress.mu, progress.lower)
         status, uncertified, at_floor = ITERATION_LIMIT, [], 0
         for _ in range(max_iterations):
@@ -177,10 +178,19 @@ def n_columns(model: Operations) -> int:
     return 2 * model.net.n_users + n_pairs
 
 
+def takes(model: Operations) -> bool:
+    """Whether this method can solve `model`."""
+    return _suits(model) and n_columns(model) <= MAX_COLUMNS
+
+
+def _suits(model: Operations) -> TypeGuard[ClosedForm]:
+    return is_closed_form(model) and model.b.min() >= 0
+
+
 def _checked(model: Operations) -> ClosedForm:
     """Return `model` if this method can take it."""
     this, apg = Argument("method", "newton"), Argument("method", "apg")
-    if not is_closed_form(model) or model.b.min() < 0:
+    if not _suits(model):
         raise ArgumentError(
             this,
             " needs a closed form with b >= 0, and cannot take simulated moments. Use ",
