@@ -20,6 +20,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from cfbook.network import Network
+
 # Set while the book is built, when no kernel will stand behind the page.
 STATIC_FLAG = "CFBOOK_STATIC"
 MAX_FRAMES = 200
@@ -87,6 +89,24 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     lines = [header, ["---"] * len(header), *rows]
     markdown = "\n".join(f"| {' | '.join(map(_as_text, line))} |" for line in lines)
     _emit({"text/markdown": markdown}, f"<Table: {', '.join(header)}>")
+
+
+def require_papers_system(net: object) -> None:
+    """Refuse a network that the formulas of chapters 2 to 7 do not cover."""
+    if not isinstance(net, Network):
+        raise ValueError(f"this page needs a cf.Network; got {type(net).__name__}")
+    beyond = {
+        "several antennas (chapter 9)": net.antennas > 1,
+        "another beam (chapter 9)": net.beam != "normalised",
+        "shared pilots (chapter 10)": net.n_pilots < net.n_groups,
+        "lowered pilot powers (chapter 11)": net.pilot_share.min() < 1,
+        "serving sets (the appendix on fronthaul)": not net.serving.all(),
+    }
+    if found := [name for name, has in beyond.items() if has]:
+        raise ValueError(
+            "the code on this page is for the paper's system, and this network has "
+            f"{' and '.join(found)}. cf.rates and cf.solve do take such a network"
+        )
 
 
 def timed(text: str) -> str:

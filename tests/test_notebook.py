@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import cfbook as cf
 from cfbook import notebook, plots
 from cfbook.notebook import Slider
 
@@ -142,3 +143,24 @@ def test_progress_shows_in_a_live_notebook_only(shown, monkeypatch, capsys):
     with notebook.progress(3, "drops") as tick:
         tick()
     assert len(shown) == 1 and capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"antennas": 2}, "several antennas"),
+        ({"beam": "conjugate"}, "another beam"),
+        ({"pilot": [0, 0]}, "shared pilots"),
+        ({"pilot_share": [1, 1, 0.5, 1, 1]}, "lowered pilot powers"),
+        ({"serving": np.arange(12).reshape(6, 2) > 0}, "serving sets"),
+    ],
+)
+def test_a_page_names_what_its_code_does_not_cover(change, cause):
+    notebook.require_papers_system(cf.small_network().replace(pilot=[7, 3]))
+    with pytest.raises(ValueError, match=cause):
+        notebook.require_papers_system(cf.small_network().replace(**change))
+
+
+def test_a_page_for_networks_refuses_moments():
+    with pytest.raises(ValueError, match="needs a cf.Network; got LinkMoments"):
+        notebook.require_papers_system(cf.LinkMoments([[[1.0]]], [[[0.0]]], [0]))
