@@ -50,6 +50,7 @@ __all__ = [
     "estimate_variance",
     "from_db",
     "load_drops",
+    "load_moments",
     "load_network",
     "meet_targets",
     "mmse_estimate",
@@ -74,7 +75,7 @@ __all__ = [
 # A first solve reads no file, so files/ is loaded on first use.
 _FROM_FILES = ("Drops", "FileWarning", "load_drops", "load_moments", "load_network")
 if TYPE_CHECKING:
-    from cfbook.files import Drops, FileWarning, load_drops, load_network
+    from cfbook.files import Drops, FileWarning, load_drops, load_moments, load_network
 else:
 
     def __getattr__(name: str) -> object:

@@ -64,11 +64,10 @@ def checked_group(value: ArrayLike, n_users: int, advice: str) -> Indices:
     labels = np.unique(group)
     skipped = np.flatnonzero(labels != np.arange(labels.size))
     if skipped.size:
-        raise ArgumentError(
-            Argument("group"),
-            f" {skipped[0]} is empty: number the groups 0 to {labels.size - 1}, "
-            "with no gaps",
-        )
+        fix = f"number the groups 0 to {labels.size - 1}, with no gaps"
+        if np.array_equal(labels, np.arange(labels.size) + 1):
+            fix += ". These count from 1, as in MATLAB, so subtract 1"
+        raise ArgumentError(Argument("group"), f" {skipped[0]} is empty: {fix}")
     return group.astype(np.intp)
 
 

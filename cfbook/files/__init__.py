@@ -11,10 +11,12 @@ layout      `Table` to `Links`: which number is which drop, AP and user
 plausible   rows and columns of `Links` that do not look like gains (rule 2)
 units       `Links` to gains: missing values, units and SNRs (rule 2)
 
-They share `cells`, `limits` and `messages`. `writing` stands apart.
+They share `cells`, `limits` and `messages`. `moments` reads a simulator's averages
+through formats/ alone, and `writing` stands apart.
 """
 
 from cfbook.files.load import Drops, load_drops, load_network
 from cfbook.files.messages import FileWarning
+from cfbook.files.moments import load_moments
 
-__all__ = ["Drops", "FileWarning", "load_drops", "load_network"]
+__all__ = ["Drops", "FileWarning", "load_drops", "load_moments", "load_network"]

@@ -3,7 +3,6 @@
 import operator
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -18,7 +17,8 @@ from cfbook.files.formats import PLAIN, read
 from cfbook.files.formats.variables import Wanted
 from cfbook.files.headings import tabulate
 from cfbook.files.layout import Layout, Names, arrange
-from cfbook.files.limits import REMEDY, check_count
+from cfbook.files.limits import check_count
+from cfbook.files.messages import naming
 from cfbook.files.plausible import name_suspects
 from cfbook.files.units import Missing, Units
 from cfbook.grouping import strongest_aps as strongest
@@ -64,7 +64,7 @@ class Drops:
     def __getitem__(self, index: int) -> Network:
         index = range(len(self))[operator.index(index)]
         source = self._source + (f", drop {index}" if len(self) > 1 else "")
-        with _naming(source):
+        with naming(source):
             gain = self._gain(index)
         try:
             return self._network(gain)
@@ -157,10 +157,10 @@ def load_drops(
     if serving_variable is not None:
         serving = load_serving(path, serving_variable)
 
-    with _naming(str(path)):
+    with naming(str(path)):
         raw = read(path, Wanted(variable, n_users=group.size, taken=serving_variable))
     source = f"{path}, {raw.source}" if raw.source else str(path)
-    with _naming(source):
+    with naming(source):
         table = tabulate(raw)
         links = arrange(table, layout, group.size, units.gaps)
         count, M, K = links.values.shape
@@ -194,7 +194,7 @@ def load_drops(
 
 def load_serving(path: Path, variable: str | None) -> Mask:
     """Read (M, N) serving sets: 1 if the row's AP serves the column's group, or 0."""
-    with _naming(f"--serving {path}" if variable is None else f"{path}, {variable!r}"):
+    with naming(f"--serving {path}" if variable is None else f"{path}, {variable!r}"):
         if variable is None and path.suffix.lower() not in PLAIN:
             raise ValueError("name its array or sheet with --serving-variable")
         table = tabulate(read(path, Wanted(variable, "--serving-variable")))
@@ -207,18 +207,6 @@ def load_serving(path: Path, variable: str | None) -> Mask:
         for m, n in np.argwhere(~np.isin(mask, (0, 1))):
             raise ValueError(f"the entry for AP {m} and group {n} {rule}")
     return mask == 1
-
-
-@contextmanager
-def _naming(source: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ValueError(f"{source}: {error.strerror}") from None
-    except RecursionError:
-        raise ValueError(f"{source}: it is nested too deeply; {REMEDY}") from None
-    except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
 
 
 def _groups(sizes: Any, each: Any) -> tuple[Array, str]:

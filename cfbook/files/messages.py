@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from cfbook.files.limits import TooLarge
+from cfbook._checks import ArgumentError, Part
+from cfbook.files.limits import REMEDY, TooLarge
 
 
 class FileWarning(UserWarning):
@@ -25,6 +26,21 @@ def reading(kind: str) -> Iterator[None]:
         raise
     except Exception as error:  # a damaged file can cause nearly any type
         raise ValueError(f"it cannot be read as {kind}: {error}") from None
+
+
+@contextmanager
+def naming(*source: Part) -> Iterator[None]:
+    """Start any error with the file that it is about."""
+    try:
+        yield
+    except OSError as error:
+        raise ArgumentError(*source, f": {error.strerror}") from None
+    except RecursionError:
+        raise ArgumentError(*source, f": it is nested too deeply; {REMEDY}") from None
+    except ArgumentError as error:
+        raise ArgumentError(*source, ": ", *error.parts, user=error.user) from None
+    except ValueError as error:
+        raise ArgumentError(*source, f": {error}") from None
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:

@@ -200,6 +200,7 @@ def test_only_the_star_is_a_wildcard_and_exact_names_come_first(read, pattern, s
 
 def test_no_step_imports_a_later_one():
     steps = "limits messages cells formats table headings layout plausible units load"
+    steps += " moments"
     order, folder = steps.split(), Path(cf.__file__).with_name("files")
     for path in folder.rglob("*.py"):
         step = Path(path.relative_to(folder).parts[0]).stem

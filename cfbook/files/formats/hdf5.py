@@ -64,13 +64,15 @@ def _node(item: Any, visits: Iterator[int]) -> Node:
 def _values(dataset: Any) -> np.ndarray:
     if dataset.external or dataset.is_virtual:
         raise ValueError(f"{dataset.name} keeps its numbers in another file")
-    if dataset.dtype.names == ("real", "imag"):
-        return np.zeros(dataset.shape, complex)  # it is refused whatever its values
-    if dataset.dtype.kind not in "fiucO":
+    dtype = dataset.dtype
+    is_pair = dtype.names == ("real", "imag")  # how MATLAB stores a complex number
+    kinds = {dtype["real"].kind, dtype["imag"].kind} if is_pair else {dtype.kind}
+    if not kinds <= set("fiucO"):
         raise ValueError(f"{dataset.name} is not an array of numbers")
     # A chunk is unpacked whole, and can be larger than its array.
     check_count(max(dataset.size, math.prod(dataset.chunks or ())))
-    return np.asarray(dataset[()])
+    values = np.asarray(dataset[()])
+    return values["real"] + 1j * values["imag"] if is_pair else values
 
 
 def _full(dataset: Any) -> Raw:

@@ -11,6 +11,8 @@ from cfbook.files.formats.raw import Node, Raw, Stored
 from cfbook.files.limits import check_count
 from cfbook.files.messages import listed, warn
 
+MOMENTS = ("signal", "signal2", "scaling")  # the arrays that `load_moments` reads
+
 
 class Wanted(NamedTuple):
     """Which array or sheet of a file to read."""
@@ -52,6 +54,18 @@ def choose(nodes: dict[str, Node], wanted: Wanted) -> Raw:
         )
     candidates = arrays if variable is not None else _matrices(arrays) or arrays
     choices = [f"{name!r} {array.shape}" for name, array in candidates.items()]
+    meant = set(candidates) if variable is None else {variable}
+    if set(MOMENTS) <= set(arrays) and not meant.isdisjoint(MOMENTS):
+        rest = [repr(name) for name in _matrices(arrays) if name not in MOMENTS]
+        raise ValueError(
+            f"{listed(MOMENTS)} are a simulator's moments, not gains; read them in "
+            "Python with cfbook.load_moments(path, budget_mw, group)"
+            + (
+                f", or choose gains with --variable, from {listed(rest)}"
+                if rest
+                else ""
+            )
+        )
     if variable is None and len(candidates) > 1:
         raise ValueError(f"choose the gains with --variable, from {listed(choices)}")
     variable = next(iter(candidates)) if variable is None else variable
