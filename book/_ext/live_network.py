@@ -5,7 +5,7 @@ from typing import Any
 from sphinx.application import Sphinx
 
 # In order: each script needs only those before it.
-SCRIPTS = ("model", "solver", "presets", "map", "page")
+SCRIPTS = ("model", "solver", "presets", "map", "text", "page")
 
 
 def add_files(

@@ -6,6 +6,7 @@ const LiveMap = (() => {
   const SIDE = 400; // metres, and also the units of the drawing
   const MARGIN = 28;
   const REACH_PIXELS = 24; // a finger need not land on the symbol itself
+  const LEAST_SHARE = 0.005; // a smaller share of an AP's power would be shown as 0%
   const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
   // A group has a shape and a pattern, as well as a colour.
   const SHAPES = [
@@ -22,6 +23,17 @@ const LiveMap = (() => {
   const mast = '<path class="cf-live-shape cf-live-mast" d="M-5 4h10l-5-9z"/>';
   const icon = (inside) => `<svg viewBox="-15 -15 30 30" aria-hidden="true">${inside}</svg>`;
   const percent = (share) => `${Math.round(100 * share)}%`;
+  const nearTop = (user) => user.y > SIDE - 5;
+  const rateText = (rate) => (rate < 0.1 ? rate.toPrecision(2) : rate.toFixed(2));
+
+  /** A line from the AP to user k, as wide as the steady share of the AP's beam there. */
+  function beam(ap, user, k, steady, power) {
+    const label = `Beam at user ${k}: ${percent(steady)} steady${power < LEAST_SHARE ? ", but not sent" : ""}`;
+    return `<g role="img" aria-label="${label}">
+      <path class="cf-live-beam cf-live-group-${user.group}" stroke-width="${0.5 + 12 * steady}"
+        ${power < LEAST_SHARE ? 'stroke-dasharray="3 5"' : ""} d="M${ap.x} ${SIDE - ap.y}L${user.x} ${SIDE - user.y}"/>
+      <text class="cf-live-steady" x="${user.x}" y="${SIDE - user.y + (nearTop(user) ? 45 : 28)}">${percent(steady)}</text></g>`;
+  }
 
   /** An AP's budget, with a slice for each group's share, clockwise from the top. */
   function pie(shares, r) {
@@ -43,6 +55,8 @@ const LiveMap = (() => {
     const entries = [`user in group ${each(shape)}`, `power for group ${each(wholePie)}`];
     entries.push(`${icon(pie([0.25], 13) + mast)} AP that spends a quarter of its power`);
     entries.push(`${icon(shape(0) + ring)} user who limits the minimum most`);
+    const line = '<path class="cf-live-beam cf-live-group-0" stroke-width="7" d="M-14 0h28"/>';
+    entries.push(`${icon(line)} steady share of the selected AP's beam; dashed if it is not sent`);
     return entries.map((entry) => `<li>${entry}</li>`).join("");
   }
 
@@ -61,23 +75,27 @@ const LiveMap = (() => {
     svg.innerHTML = `<defs>${fills.join("")}</defs>
       <rect class="cf-live-area" width="${SIDE}" height="${SIDE}"/>
       <path class="cf-live-rim" d="M0 ${SIDE + 10}v6h100v-6"/>
-      <text x="106" y="${SIDE + 19}">100 m</text><g></g><g></g>`;
-    const [apLayer, userLayer] = svg.querySelectorAll("g");
+      <text x="106" y="${SIDE + 19}">100 m</text><g></g><g></g><g></g>`;
+    const [beamLayer, apLayer, userLayer] = svg.querySelectorAll("g");
     // Each item keeps its node from frame to frame, and so keeps the keyboard's focus.
     const nodes = new Map();
     listenToPointer(svg, nodes, on);
 
-    function place(item, layer, label, inside) {
+    function place(item, layer, label, inside, isSelected) {
       if (!nodes.has(item)) nodes.set(item, layer.appendChild(newNode(item, on)));
       const node = nodes.get(item);
       node.setAttribute("transform", `translate(${item.x} ${SIDE - item.y})`);
       node.setAttribute("aria-label", `${label}, at x ${item.x} m, y ${item.y} m`);
+      node.setAttribute("aria-pressed", isSelected);
       // The first child stays: a touch ends if the element under the finger is removed.
       node.lastChild.innerHTML = inside;
     }
 
-    /** `eta` has four shares for each AP. `multipliers` is undefined at equal power. */
-    return function draw({ aps, users, eta, rates, multipliers, selected, focus }) {
+    /**
+     * `eta` has four shares for each AP. `multipliers` is undefined at equal power, and
+     * `steady`, which has a share for each user, is undefined unless an AP is selected.
+     */
+    return function draw({ aps, users, eta, rates, multipliers, steady, selected, focus }) {
       for (const [item, node] of nodes)
         if (!aps.includes(item) && !users.includes(item)) {
           nodes.delete(item);
@@ -90,19 +108,23 @@ const LiveMap = (() => {
           : "";
       const r = SIDE * Math.min(0.07, 0.2 / Math.sqrt(aps.length));
       aps.forEach((ap, m) => {
-        const parts = eta[m].flatMap((share, n) => (share < 0.005 ? [] : `${percent(share)} on group ${n}`));
+        const parts = eta[m].flatMap((share, n) => (share < LEAST_SHARE ? [] : `${percent(share)} on group ${n}`));
         const spent = percent(eta[m].reduce((a, b) => a + b));
         labels.set(ap, [`AP ${m} spends ${spent} of its power`, ...parts].join(", "));
-        place(ap, apLayer, labels.get(ap), pie(eta[m], r) + mast + frame(ap, r + 3));
+        place(ap, apLayer, labels.get(ap), pie(eta[m], r) + mast + frame(ap, r + 3), ap === selected);
       });
       users.forEach((user, k) => {
-        const rate = rates[k].toFixed(2);
+        const rate = rateText(rates[k]);
         const ringed = multipliers && multipliers[k] >= Math.max(...multipliers) / 2;
-        const weight = multipliers ? `, multiplier ${multipliers[k].toFixed(2)}` : "";
-        labels.set(user, `User ${k} in group ${user.group} has rate ${rate}${weight}`);
-        const text = `<text class="cf-live-rate" y="${user.y > SIDE - 5 ? 30 : -18}">${rate}</text>`;
-        place(user, userLayer, labels.get(user), shape(user.group) + (ringed ? ring : "") + frame(user, 16) + text);
+        const multiplier = multipliers ? `, multiplier ${multipliers[k].toFixed(2)}` : "";
+        labels.set(user, `User ${k} in group ${user.group} has rate ${rate}${multiplier}`);
+        const text = `<text class="cf-live-rate" y="${nearTop(user) ? 30 : -18}">${rate}</text>`;
+        const inside = shape(user.group) + (ringed ? ring : "") + frame(user, 16) + text;
+        place(user, userLayer, labels.get(user), inside, user === selected);
       });
+      const powers = eta[aps.indexOf(selected)];
+      const beams = (steady ?? []).map((share, k) => beam(selected, users[k], k, share, powers[users[k].group]));
+      beamLayer.innerHTML = beams.join("");
       if (focus) nodes.get(selected).focus({ preventScroll: true });
       return labels.get(selected);
     };
@@ -115,18 +137,29 @@ const LiveMap = (() => {
     node.setAttribute("tabindex", 0);
     node.setAttribute("aria-describedby", "cf-live-keys");
     node.innerHTML = '<circle class="cf-live-grip" r="22"/><g></g>';
-    node.addEventListener("focus", () => on.select(item));
+    // The focus alone selects nothing, or Tab would change the selection on its way past.
     node.addEventListener("keydown", (event) => {
-      const { key } = event;
-      if (event.altKey || event.ctrlKey || event.metaKey) return;
-      const [dx, dy] = (ARROWS[key] ?? []).map((sign) => sign * (event.shiftKey ? 1 : 10));
-      if (key in ARROWS) move(item, item.x + dx, item.y + dy, on);
-      else if (key === "Delete" || key === "Backspace") on.remove(item);
-      else if (GROUPS.map(String).includes(key)) on.regroup(item, Number(key));
-      else if (key !== " ") return;
-      event.preventDefault(); // or the page would scroll
+      if (event.key === " " || event.key === "Enter") {
+        on.select(item);
+        event.preventDefault();
+      } else obeyKey(event, item, on);
     });
     return node;
+  }
+
+  /** Select `item`, and move, regroup or remove it, if the key of `event` asks for that. */
+  function obeyKey(event, item, on) {
+    const { key } = event;
+    const [isRemove, isGroup] = [key === "Delete" || key === "Backspace", GROUPS.map(String).includes(key)];
+    if (event.altKey || event.ctrlKey || event.metaKey || !(key in ARROWS || isRemove || isGroup)) return;
+    event.preventDefault(); // or the page would scroll
+    on.select(item);
+    if (isRemove) on.remove(item);
+    else if (isGroup) on.regroup(item, Number(key));
+    else {
+      const [dx, dy] = ARROWS[key].map((sign) => sign * (event.shiftKey ? 1 : 10));
+      move(item, item.x + dx, item.y + dy, on);
+    }
   }
 
   function move(item, x, y, on) {
@@ -170,5 +203,5 @@ const LiveMap = (() => {
       svg.addEventListener(start, (event) => held && event.preventDefault(), { passive: false });
   }
 
-  return { SIDE, GROUPS, create, legend, groupIcon: (n) => icon(shape(n)) };
+  return { SIDE, GROUPS, create, obeyKey, legend, groupIcon: (n) => icon(shape(n)) };
 })();

@@ -6,7 +6,7 @@ const LiveModel = (() => {
   const LIMITS = { aps: 40, users: 20, groups: 4 };
   // 0.2 W, for data and for pilots, over the noise in 20 MHz with a 9 dB noise figure.
   const RHO = 0.2 / (1.38e-23 * 290 * 20e6 * 10 ** 0.9);
-  const PILOT_LENGTH = 20;
+  const [PILOT_LENGTH, BLOCK_LENGTH] = [20, 200];
   // Hata-COST231 at 1900 MHz, for an AP at 15 m and a user at 1.65 m.
   const LOG_F = Math.log10(1900);
   const LOSS_AT_1KM_DB =
@@ -24,6 +24,17 @@ const LiveModel = (() => {
         return 10 ** (-(LOSS_AT_1KM_DB + slopes) / 10);
       }),
     );
+  }
+
+  /** The groups that have users, and each user's number among them, as RateModel needs it. */
+  function numbered(users) {
+    const used = [...new Set(users.map((user) => user.group))].sort();
+    return { used, group: users.map((user) => used.indexOf(user.group)) };
+  }
+
+  /** Mbit/s of data in 20 MHz, from a rate in nat/s/Hz. */
+  function netMbps(rate) {
+    return (20 * (1 - PILOT_LENGTH / BLOCK_LENGTH) * rate) / Math.LN2;
   }
 
   /**
@@ -87,6 +98,13 @@ const LiveModel = (() => {
       return { pull, drag };
     }
 
+    /** Of what each user receives from AP m's beam for its group, the share that is steady. */
+    steadyShares(m) {
+      const { K, b, other } = this;
+      // (pi / 4) gamma / zeta
+      return Array.from({ length: K }, (_, k) => b[m * K + k] ** 2 / other[m * K + k]);
+    }
+
     /** M rows of N shares of power. */
     shares(mu) {
       const { M, N } = this;
@@ -135,5 +153,5 @@ const LiveModel = (() => {
       );
   }
 
-  return { LIMITS, gains, RateModel };
+  return { LIMITS, gains, numbered, netMbps, RateModel };
 })();

@@ -9,6 +9,7 @@
   // The solver's share of a frame. If it needs more, the map shows its best so far.
   const SLICE_MS = 8;
   const { LIMITS } = LiveModel;
+  const STEADY = "Each line shows how much of its beam arrives as a steady signal; the rest fluctuates.";
 
   const button = (action, text, value = "") =>
     `<button type="button" name="${action}" value="${value}">${text}</button>`;
@@ -22,23 +23,29 @@
     <div class="cf-live-view">
       <svg class="cf-live-map" role="group" aria-label="Map of APs and users"></svg>
       <div class="cf-live-panel">
-        ${row("Power", [button("power", "Equal power", "equal"), button("power", "Optimal power", "optimal")])}
+        <p class="cf-live-mbps"></p>
         <p class="cf-live-result" role="status"></p>
+        ${row("Power", [button("power", "Equal power", "equal"), button("power", "Optimal power", "optimal")])}
+        <div class="cf-live-edit">
+          ${row("Group of the selected user", LiveMap.GROUPS.map(groupButton))}
+          ${row("Edit", [button("addUser", "Add user"), button("addAp", "Add AP"), button("remove", "Remove"), button("copy", "Copy as Python")])}
+        </div>
         <p class="cf-live-selected"></p>
-        ${row("Group of the selected user", LiveMap.GROUPS.map(groupButton))}
-        ${row("Edit", [button("addUser", "Add user"), button("addAp", "Add AP"), button("remove", "Remove"), button("copy", "Copy as Python")])}
-        <p class="cf-live-note" role="status"></p>
       </div>
     </div>
-    <textarea readonly hidden rows="12" aria-label="This network in Python"></textarea>
+    <p class="cf-live-note" role="status"></p>
+    <textarea readonly hidden rows="15" aria-label="This network in Python"></textarea>
     <ul class="cf-live-legend">${LiveMap.legend()}</ul>
-    <p id="cf-live-keys">Drag a user or an AP. On a keyboard, Tab selects one, the arrows move
-      it, 0 to 3 set a user's group, and Delete removes it.</p>`;
+    <p id="cf-live-keys">Drag a user or an AP. On a keyboard, Tab goes to one, Enter selects it,
+      the arrows move it, 0 to 3 set a user's group, and Delete removes it. The page's address
+      keeps your network, so you can share it as a link.</p>`;
 
-  /** The groups that have users, and each user's number among them, as the model needs it. */
-  function numbered(users) {
-    const used = LiveMap.GROUPS.filter((n) => users.some((user) => user.group === n));
-    return { used, group: users.map((user) => used.indexOf(user.group)) };
+  function presetNetwork({ aps, users }) {
+    return {
+      aps: aps.map(([x, y]) => ({ x, y })),
+      users: users.map(([x, y, group]) => ({ x, y, group })),
+      optimal: true,
+    };
   }
 
   /** A spot far from everything on the map, so that a new item hides nothing. */
@@ -50,24 +57,6 @@
         if (room > best.room) best = { x, y, room };
       }
     return { x: best.x, y: best.y };
-  }
-
-  function python({ aps, users, optimal }) {
-    const places = (items) => `np.array([${items.map(({ x, y }) => `[${x}, ${y}]`).join(", ")}]) / 1000`;
-    const { used, group } = numbered(users);
-    const remark = used.every((n, i) => n === i) ? "" : "  # renumbered, so that no group is empty";
-    return `import numpy as np
-import cfbook as cf
-
-aps = ${places(aps)}  # km
-users = ${places(users)}
-group = [${group.join(", ")}]${remark}
-area = cf.Propagation(side_km=${LiveMap.SIDE / 1000}, wrap_around=False)
-gain = cf.from_db(area.path_gain_db(area.distances_km(aps, users)))  # no shadowing
-net = cf.Network(gain, group, ap_positions_km=aps, user_positions_km=users)
-eta = ${optimal ? `cf.solve(net, tol=${TOL.toExponential()}).eta` : "cf.equal_power(net)"}
-print(cf.rates(net, eta).round(2))
-`;
   }
 
   function start(root) {
@@ -103,7 +92,7 @@ print(cf.rates(net, eta).round(2))
       frameAsked = false;
       const deadline = performance.now() + SLICE_MS;
       if (!job) {
-        const { used, group } = numbered(state.users);
+        const { used, group } = LiveModel.numbered(state.users);
         const model = new LiveModel.RateModel(LiveModel.gains(state.aps, state.users), group);
         job = { used, model, steps: LiveSolver.improve(model, TOL, MAX_ITERATIONS) };
       }
@@ -120,16 +109,22 @@ print(cf.rates(net, eta).round(2))
       const equal = { mu: model.equalPower(), rates: model.terms(model.equalPower()).rates };
       const { mu, rates, multipliers } = state.optimal ? best : equal;
       const eta = model.shares(mu).map((row) => LiveMap.GROUPS.map((n) => row[used.indexOf(n)] ?? 0));
-      const label = draw({ ...state, eta, rates, multipliers });
+      const ap = state.aps.indexOf(state.selected);
+      const steady = ap < 0 ? undefined : model.steadyShares(ap);
+      const label = draw({ ...state, eta, rates, multipliers, steady });
       state.focus = false;
-      find(".cf-live-selected").textContent = label ? `${label}.` : "Select a user to change its group.";
+      find(".cf-live-selected").textContent = label
+        ? `${label}. ${steady ? STEADY : ""}`
+        : "Select a user to change its group, or an AP to see where its beams point.";
+      const mbps = LiveModel.netMbps(Math.min(...rates)).toPrecision(3);
+      find(".cf-live-mbps").innerHTML = `Every user can get <strong>${mbps}</strong> Mbit/s`;
 
       // Three digits of the bound, rounded up so that it stays true.
       const decimals = Math.max(3, 2 - Math.floor(Math.log10(best.upperBound)));
       const bound = (Math.ceil(best.upperBound * 10 ** decimals) / 10 ** decimals).toFixed(decimals);
       const lowest = (rates) => Math.min(...rates).toFixed(decimals);
       const other = state.optimal ? `Equal power gives ${lowest(equal.rates)}` : `Optimal power gives ${lowest(best.rates)}`;
-      const result = `Minimum rate <strong>${lowest(rates)}</strong> nat/s/Hz<br>${other}.<br>Proved: no powers give more than&nbsp;${bound}.`;
+      const result = `Minimum rate <strong>${lowest(rates)}</strong> nat/s/Hz<br>${other}.<br>Proved upper bound: ${bound}.`;
       // A screen reader would repeat a text that is set again.
       if (find(".cf-live-result").innerHTML !== result) find(".cf-live-result").innerHTML = result;
 
@@ -150,6 +145,8 @@ print(cf.rates(net, eta).round(2))
 
     const edits = {
       select(item) {
+        // A key can be pressed again before the frame that takes a removed item away.
+        if (![...state.aps, ...state.users].includes(item)) return;
         state.selected = item;
         redraw();
       },
@@ -165,7 +162,7 @@ print(cf.rates(net, eta).round(2))
       },
       remove(item) {
         const items = [state.aps, state.users].find((list) => list.includes(item));
-        if (!items) return; // a second key press within one frame
+        if (!items) return;
         if (items.length === 1) return note("A network needs at least one AP and one user.");
         const index = items.indexOf(item);
         items.splice(index, 1);
@@ -179,10 +176,8 @@ print(cf.rates(net, eta).round(2))
 
     const actions = {
       preset(index) {
-        const { name, aps, users, point, task } = LIVE_PRESETS[index];
-        state.aps = aps.map(([x, y]) => ({ x, y }));
-        state.users = users.map(([x, y, group]) => ({ x, y, group }));
-        Object.assign(state, { selected: undefined, optimal: true, focus: false });
+        const { name, point, task } = LIVE_PRESETS[index];
+        Object.assign(state, presetNetwork(LIVE_PRESETS[index]), { selected: undefined, focus: false });
         find(".cf-live-original").textContent = `${point} ${task}`;
         find(".cf-live-edited").textContent = `You have changed this network. Press “${name}” to go back. ${task}`;
         root.classList.remove("cf-live-is-edited");
@@ -198,7 +193,7 @@ print(cf.rates(net, eta).round(2))
       addAp: () => add(state.aps, LIMITS.aps, "APs"),
       remove: () => edits.remove(state.selected),
       async copy() {
-        const box = Object.assign(find("textarea"), { value: python(state), hidden: false });
+        const box = Object.assign(find("textarea"), { value: LiveText.python(state, TOL), hidden: false });
         try {
           await navigator.clipboard.writeText(box.value);
         } catch {
@@ -214,7 +209,43 @@ print(cf.rates(net, eta).round(2))
       const pressed = target.closest("button");
       if (pressed) actions[pressed.name](pressed.value);
     });
-    actions.preset("0");
+    // The focus stays on a button that adds an item, so the keys must work from there too.
+    find(".cf-live-edit").addEventListener("keydown", (event) => {
+      if (state.selected) LiveMap.obeyKey(event, state.selected, edits);
+    });
+
+    function readAddress() {
+      actions.preset("0");
+      const text = new URLSearchParams(location.search).get("net");
+      if (text === null) return;
+      try {
+        const network = LiveText.decode(text);
+        const { optimal } = network;
+        const isSame = (preset) => LiveText.encode({ ...presetNetwork(preset), optimal }) === text;
+        const index = LIVE_PRESETS.findIndex(isSame);
+        if (index >= 0) actions.preset(String(index));
+        else {
+          find(".cf-live-edited").textContent = "This network comes from the page's address. Change it, or press a button above to start again.";
+          edited();
+        }
+        Object.assign(state, network);
+      } catch (error) {
+        note(`The network in the address ${error.message}, so this is the first preset.`);
+      }
+    }
+
+    function writeAddress() {
+      const [address, text] = [new URL(location), LiveText.encode(state)];
+      if (text === LiveText.encode(presetNetwork(LIVE_PRESETS[0]))) address.searchParams.delete("net");
+      else address.searchParams.set("net", text);
+      if (address.href !== location.href) history.replaceState(history.state, "", address);
+    }
+
+    readAddress();
+    // At the end of a drag or a key press, since browsers limit how often an address may change.
+    for (const end of ["click", "pointerup", "pointercancel", "keyup"]) root.addEventListener(end, writeAddress);
+    // Back from a heading of this page keeps the map, so the address must keep it too.
+    window.addEventListener("popstate", writeAddress);
   }
 
   document.addEventListener("DOMContentLoaded", () => {

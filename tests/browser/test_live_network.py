@@ -11,6 +11,7 @@ from tests.browser.axe import violations
 from tests.pages import page as notebook
 from tools.browser import open_page
 
+DESKTOP = {"viewport": {"width": 1400, "height": 1000}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
 SOLVE = "([gain, group]) => solveMaxMin(gain, group)"
 EVERY_BOUND = """([gain, group]) => {
@@ -50,6 +51,10 @@ class Live:
 
     def button(self, name):
         return self.root.get_by_role("button", name=name, exact=True)
+
+    def visit(self, url):
+        self.page.goto(url)
+        self.settle()
 
     def press(self, *names):
         for name in names:
@@ -92,6 +97,8 @@ class Live:
         minimum, _, bound = map(float, re.findall(r"\d+\.\d+", result))
         assert minimum == pytest.approx(best.min_rate, abs=6e-4)
         assert best.min_rate <= bound <= 1.01 * best.min_rate
+        mbps = float(self.root.locator(".cf-live-mbps strong").inner_text())
+        assert mbps == pytest.approx(cf.net_mbps(best.min_rate), rel=6e-3)
         return best
 
 
@@ -102,7 +109,7 @@ def welcome(site):
 
 @pytest.fixture
 def live(page, welcome):
-    if page.url != welcome:
+    if not page.url.startswith(welcome):
         open_page(page, welcome)
     live = Live(page)
     live.press(PRESETS[0])
@@ -257,6 +264,92 @@ def test_the_keyboard_selects_moves_regroups_and_removes(live):
     expect(live.item("User 0")).to_be_focused()
 
 
+def test_tabbing_on_to_remove_keeps_the_selection(live):
+    keys, places = live.page.keyboard, live.places("AP")
+    live.item("AP 7").press("Enter")
+    live.settle()
+    while not live.button("Remove").evaluate("b => b === document.activeElement"):
+        keys.press("Tab")
+    keys.press("Enter")
+    assert live.places("AP") == pytest.approx(np.delete(places, 7, axis=0))
+    assert len(live.rates()) == 6
+
+
+def test_a_new_item_obeys_the_keys(live):
+    live.button("Add user").press("Enter")
+    start = live.places("User")[6]
+    for key in ("ArrowLeft", "2"):
+        live.page.keyboard.press(key)
+    assert live.places("User")[6] == pytest.approx(start - [10, 0])
+    assert "in group 2" in live.labels("User")[6]
+
+
+@pytest.mark.parametrize("width", [390, 900, 1400])
+def test_remove_stays_under_the_mouse_and_its_message_is_on_the_screen(live, width):
+    page, remove = live.page, live.button("Remove")
+    page.set_viewport_size({"width": width, "height": 600})
+    live.press("Four crowds", "Add AP")
+    remove.evaluate("b => b.scrollIntoView({ block: 'end', behavior: 'instant' })")
+    box = remove.bounding_box()
+    for _ in range(17):
+        page.mouse.click(box["x"] + 5, box["y"] + 5)
+        live.settle()
+        assert remove.bounding_box() == box
+    expect(live.root.get_by_text("at least one AP")).to_be_in_viewport(ratio=1)
+    page.set_viewport_size(DESKTOP["viewport"])
+
+
+def test_a_selected_ap_shows_the_steady_share_of_its_beams(live):
+    live.press("Four crowds")
+    expect(live.item("Beam")).to_have_count(0)
+    live.page.mouse.click(*live.centre("AP 1"))
+    steady = np.pi / 4 * cf.estimate_quality(live.network())[1]
+    assert live.numbers("Beam", r"(\d+)% steady") == pytest.approx(100 * steady, abs=0.5)
+    lines = live.item("Beam").locator("path")
+    widths = lines.evaluate_all("all => all.map(e => +e.getAttribute('stroke-width'))")
+    assert np.corrcoef(widths, steady)[0, 1] > 0.999
+    unsent = live.check().eta[1, live.network().group] < 0.005
+    assert ["not sent" in label for label in live.labels("Beam")] == list(unsent)
+
+
+def test_the_address_keeps_the_network(live, welcome):
+    live.press("Holding back")
+    live.visit(live.page.url)
+    expect(live.button("Holding back")).to_have_attribute("aria-pressed", "true")
+    live.press("Add user", "Group 3", "Equal power")
+    live.page.mouse.move(*live.centre("AP 0"))
+    live.page.mouse.down()
+    live.page.mouse.move(*live.centre("AP 0") + 30)
+    live.page.mouse.up()
+    before = live.labels("AP") + live.labels("User")
+    live.page.reload()
+    assert live.labels("AP") + live.labels("User") == before
+    expect(live.root.get_by_text("comes from the page's address")).to_be_visible()
+    live.press(PRESETS[0])
+    assert live.page.url == welcome
+
+
+def test_a_bad_address_gives_the_first_preset_and_a_message(live, welcome):
+    first = live.labels("User")
+    live.visit(f"{welcome}?net=1.1-2.2.0-opti")
+    expect(live.root.get_by_text("is damaged")).to_be_in_viewport()
+    assert live.labels("User") == first
+    for text, cause in [
+        *((f"{ap}-2.2.0-equal", "damaged") for ap in ("1", "1.", "1.1.1", "401.1", "")),
+        *((f"1.1-{user}-equal", "damaged") for user in ("2.2", "2.2.4", "<b>", "_")),
+        ("_".join(["1.1"] * 100_000) + "-2.2.0-equal", "more than 40 APs"),
+        ("1.1-" + "_".join(["2.2.0"] * 21) + "-equal", "20 users"),
+    ]:
+        with pytest.raises(Error, match=cause):
+            live.page.evaluate("text => LiveText.decode(text)", text)
+
+
+def test_a_small_rate_keeps_two_digits(live, welcome):
+    live.visit(f"{welcome}?net=0.0-400.400.0_150.150.1-equal")
+    rates = cf.rates(live.network(), [[0.5, 0.5]])
+    assert rates[0] < 0.005 and live.rates() == pytest.approx(rates, rel=0.05)
+
+
 def test_adding_and_removing_stop_at_the_limits(live):
     for name in ("Add AP", "Add user"):
         live.button(name).evaluate("b => { for (let i = 0; i < 45; i++) b.click() }")
@@ -290,8 +383,11 @@ def test_the_copied_lines_give_the_same_rates(live, power, capsys):
     expect(live.root).to_contain_text("Copied")
     expect(live.root.get_by_role("textbox")).to_have_value(re.compile("renumbered"))
     exec(live.page.evaluate("navigator.clipboard.readText()"), {})
-    printed = np.array(capsys.readouterr().out.strip("[]\n").split(), float)
-    assert printed == pytest.approx(live.rates(), abs=0.011)
+    lines = capsys.readouterr().out.splitlines()
+    rates, lowest, bound = (np.array(re.findall(r"\d[\d.]*", s), float) for s in lines)
+    assert rates == pytest.approx(live.rates(), abs=0.011)
+    assert lowest == pytest.approx([rates.min(), cf.net_mbps(rates.min())], rel=0.01)
+    assert bound == pytest.approx(cf.solve(live.network(), tol=1e-7).min_rate, 1e-3)
 
 
 def test_without_the_clipboard_api_the_code_is_shown_and_selected(live):
@@ -328,6 +424,18 @@ def test_on_a_dark_phone_a_finger_drags_a_user_or_scrolls_the_page(watched, welc
         start, top = live.centre("User 0"), page.evaluate("scrollY")
         swipe(start + [0, 90])
         page.wait_for_function("top => scrollY > top", arg=top)
+
+        def paint(selector, part):
+            style = f"e => getComputedStyle(e).{part}"
+            colour = live.root.locator(selector).first.evaluate(style)
+            return np.array(re.findall(r"\d+", colour)[:3], int)
+
+        assert paint(".cf-live-item .cf-live-empty", "fill").max() < 60
+        page.emulate_media(media="print")
+        assert paint(".cf-live-item .cf-live-empty", "fill").min() == 255
+        assert paint(".cf-live-rate", "fill").max() < 60
+        assert paint(".cf-live-result", "color").max() < 60
+        page.emulate_media(media="screen")
 
 
 def test_the_still_picture_is_shown_only_without_scripts(live, watched, welcome):
