@@ -25,6 +25,18 @@ from cfbook.experiments.races import CONTESTANTS
 from tests.moments import moment_case
 
 FAST = ("apg", "newton")
+# APs, groups, users in a group and pilots, on both sides of the default's choice.
+SHAPES = [
+    (100, 2, 15, 2),
+    (200, 4, 30, 4),
+    (200, 4, 50, 4),
+    (200, 4, 100, 4),
+    (100, 140, 1, 140),
+    (100, 200, 1, 200),
+    (100, 40, 1, 10),
+    (400, 8, 5, 2),
+    (100, 80, 1, 10),
+]
 
 
 def row(*cells: object) -> None:
@@ -98,11 +110,39 @@ def scaling() -> None:
         row(n_aps, *(f"{t:.2f}" for t in ms.values()))
 
 
-def crossover() -> None:
-    heading("M = 200, four groups, ms, median of 7 drops", "users", *FAST)
-    for size in (5, 10, 15, 20, 30, 50, 100):
-        ms = median_ms(200, [size] * 4, 7, FAST)
-        row(4 * size, *(f"{t:.1f}" for t in ms.values()))
+def default() -> None:
+    """The default's choice against the quicker of the two methods, on the same drop."""
+    columns = (
+        "M",
+        "groups",
+        "size",
+        "pilots",
+        "tol",
+        "chosen",
+        *FAST,
+        "default",
+        "ratio",
+    )
+    heading("With no method named, ms, median of 3 drops", *columns)
+    for n_aps, n_groups, size, n_pilots in SHAPES:
+        radio, pilot = cf.Radio(pilot_length=n_pilots), np.arange(n_groups) % n_pilots
+        nets = [
+            cf.Network.random(n_aps, [size] * n_groups, seed, radio=radio, pilot=pilot)
+            for seed in range(100, 103)
+        ]
+        for tol in (1e-3, 1e-6):
+            runs = [[solve_ms(net, m, tol) for m in (*FAST, None)] for net in nets]
+            ms = np.median([[elapsed for elapsed, _ in run] for run in runs], axis=0)
+            chosen = "/".join(sorted({run[-1][1].method for run in runs}))
+            times, ratio = (f"{t:.0f}" for t in ms), f"{ms[-1] / ms[:-1].min():.1f}"
+            row(n_aps, n_groups, size, n_pilots, tol, chosen, *times, ratio)
+
+
+def solve_ms(net: cf.Network, method: str | None, tol: float) -> tuple[float, Any]:
+    """Milliseconds to prove `tol`, infinite if it is not proved; and the solution."""
+    started = time.perf_counter()
+    sol = cf.solve_quietly(net, method, tol=tol)
+    return 1e3 * (time.perf_counter() - started) if sol.converged else np.inf, sol
 
 
 def threads() -> None:
@@ -174,7 +214,7 @@ TABLES = {
         wider,
         groups,
         scaling,
-        crossover,
+        default,
         threads,
     )
 }

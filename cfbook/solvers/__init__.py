@@ -56,9 +56,9 @@ def solve(
     Args:
         net: A :class:`Network`, or a :class:`LinkMoments`.
         method: "newton", "apg", "apg-paper" (Algorithm 1) or "bisection". None
-            chooses "newton" or "apg" by the size and `tol`, and tries a second method
-            if the first stops short. With `options`, None is "newton" wherever that
-            method applies, and otherwise "apg", as for a `LinkMoments`.
+            chooses "newton" or "apg" by the size and `tol`, and goes on with another
+            method if that stops short. With `options`, None is "newton" wherever
+            that method applies, and otherwise "apg", as for a `LinkMoments`.
         model: "exact", "paper" (the paper's equation (10)) or a `RateModel` subclass.
         tol: The gap to prove, as a share of the minimum rate.
         budget: (M,) the share of the radio's power, from 0 to 1, that each AP may

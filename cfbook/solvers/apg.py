@@ -14,7 +14,7 @@ from cfbook.solvers.projection import project, row_squares, row_sums
 from cfbook.solvers.result import ITERATION_LIMIT, PROVED, Progress
 from cfbook.solvers.smoothing import Smoothed
 
-PAPER_SIGMA = 100.0
+PAPER_SIGMA, MAX_ITERATIONS = 100.0, 5000
 STEP_GROWTH, SIGMA_GROWTH = 1.2, 1.5
 # sigma * rate: at the start, and its limit early and late in a run.
 FIRST_SHARPNESS, EARLY_SHARPNESS, LATE_SHARPNESS = 3.0, 25.0, 5.0
@@ -115,7 +115,7 @@ def end_stage(
 def apg(
     progress: Progress,
     *,
-    max_iterations: int = 5000,
+    max_iterations: int = MAX_ITERATIONS,
     restart: bool = True,
     grow_step: bool = True,
     scale_aps: bool = True,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from cfbook._checks import integer, one_of
+from cfbook.rate_models.interface import Operations
 from cfbook.solvers import apg, apg_paper, bisection, newton
 from cfbook.solvers.result import Progress
 
@@ -18,10 +19,13 @@ _OPTIONS = {
     name: list(inspect.signature(run).parameters)[1:] for name, run in METHODS.items()
 }
 
+# With more columns than this in Newton's dense system, APG is usually quicker. A tol
+# below TIGHT costs APG many more iterations and Newton only a few, so the limit rises.
+NEWTON_COLUMNS, NEWTON_COLUMNS_IF_TIGHT, TIGHT = 300, 500, 1e-4
 # Bisection takes about a second with this many users times served links.
 QUICK_BISECTION = 20_000
-# Where Newton's method stalls within this gap, rounding would stop any method.
-ROUNDING_GAP = 1e-6
+# If Newton's method stalls within this gap, rounding would stop any other method too.
+ROUNDING_GAP = 1e-7
 
 
 class Outcome(NamedTuple):
@@ -48,19 +52,28 @@ def run(progress: Progress, method: str | None, options: dict[str, object]) -> O
 
 
 def _run_until_proved(progress: Progress) -> Outcome:
-    """Run the method that should be quickest, and another if that one stops short."""
+    """Try the methods in turn, each from the bracket that the last one left."""
     model = progress.model
-    if newton.takes(model):
-        return _newton_or_apg(progress)
-    status = apg.apg(progress)
-    if progress.proved:
-        return Outcome("apg", status)
-    if model.net.n_users * model.net.serving.sum() > QUICK_BISECTION:
-        return Outcome("apg", status, untried="bisection")
-    progress.new_history()
-    return Outcome("bisection", bisection.bisection(progress))
+    attempts = _quickest_first(model, progress.tol)
+    bisection_is_quick = model.net.n_users * model.net.serving.sum() <= QUICK_BISECTION
+    if bisection_is_quick:
+        attempts.append(("bisection", {}))
+    for method, options in attempts:
+        progress.new_history()
+        status = METHODS[method](progress, **options)
+        gap = progress.upper / progress.lower - 1
+        if progress.proved or (method == "newton" and gap < ROUNDING_GAP):
+            return Outcome(method, status)
+    return Outcome(method, status, None if bisection_is_quick else "bisection")
 
 
-def _newton_or_apg(progress: Progress) -> Outcome:
-    status = newton.newton(progress)
-    return Outcome("newton", status)
+def _quickest_first(model: Operations, tol: float) -> list[tuple[str, dict[str, int]]]:
+    """Newton's method and APG, as far as they apply, each with its options."""
+    if not newton.takes(model):
+        return [("apg", {})]
+    columns = newton.n_columns(model)
+    if columns <= (NEWTON_COLUMNS_IF_TIGHT if tol < TIGHT else NEWTON_COLUMNS):
+        return [("newton", {}), ("apg", {})]
+    # APG gives way once it has used about the time that Newton's method will need.
+    patience = min(columns**2 // 200, apg.MAX_ITERATIONS)
+    return [("apg", {"max_iterations": patience}), ("newton", {})]

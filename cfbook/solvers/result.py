@@ -41,7 +41,7 @@ class Solution:
             `upper_bound` (the best so far) and those that the method adds.
         certificate: The evidence for `upper_bound`, or None where the single-user
             bound was the better one.
-        method: The solver's name. If the default tried two, this is the second, and
+        method: The solver's name. If the default tried several, this is the last, and
             `history` is that one's.
         model: The rate model's name.
     """
