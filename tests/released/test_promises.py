@@ -13,12 +13,13 @@ from numpy.testing import assert_allclose
 
 import cfbook as cf
 from cfbook import experiments as ex
-from tests.released import program, program_0_2_0
+from tests.released import program, program_0_2_0, program_0_3_0
 
 HERE = Path(__file__).parent
 RELEASES = {
     "0.1.0": json.loads((HERE / "0.1.0.json").read_bytes()),
     "0.2.0": json.loads((HERE / "0.2.0" / "results.json").read_bytes()),
+    "0.3.0": json.loads((HERE / "0.3.0" / "results.json").read_bytes()),
 }
 FIRST = RELEASES["0.1.0"]
 
@@ -43,7 +44,8 @@ def now(folder):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(ex.Scenario, "network", lambda _, *at: network(small, *at))
             first |= program.stored()
-        return {"0.1.0": first, "0.2.0": program_0_2_0.run()}
+        second, third = program_0_2_0.run(), program_0_3_0.run()
+        return {"0.1.0": first, "0.2.0": second, "0.3.0": third}
 
 
 @each("numbers")
@@ -135,6 +137,23 @@ def test_networks_pickled_by_0_2_0_open_whole():
     assert (net.replace(antennas=9).serving == net.serving).all()
     fewer = greedy.replace(gain=net.gain[:, :3], group=range(3), user_positions_km=None)
     assert (fewer.n_pilots, fewer.serving.shape) == (2, (7, 3))
+
+
+def test_what_0_3_0_pickled_opens_whole():
+    net, links, *solutions = pickle.loads((HERE / "0.3.0/stored.pickle").read_bytes())
+    numbers = RELEASES["0.3.0"]["numbers"]
+    assert_allclose(cf.rates(net, program_0_3_0.ETA), numbers["rates"], rtol=1e-9)
+    assert_allclose(net.replace(antennas=3).pilot_share, program_0_3_0.NET.pilot_share)
+    at_equal_power = cf.rates(links, cf.equal_power(links))
+    assert_allclose(at_equal_power, numbers["rates of moments"], rtol=1e-9)
+    assert not links.mean.flags.writeable
+    for problem, sol in zip((net, links), solutions, strict=True):
+        assert sol.converged and sol.iterations > 0 and sol.method in repr(sol)
+        assert_allclose(cf.rates(problem, sol.eta), sol.rates, rtol=1e-9)
+        proof = sol.certificate
+        again = cf.certify(cf.rate_model(problem), proof.point, proof.weights)
+        assert again.upper_bound == pytest.approx(sol.upper_bound, rel=1e-9)
+        assert again.factor_bound == pytest.approx(proof.factor_bound, rel=1e-9)
 
 
 def test_dataclasses_replace_may_change_the_aps_and_the_groups():
