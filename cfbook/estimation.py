@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfbook._checks import Array
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 
 
 def estimate_quality(net: Network) -> Array:
@@ -14,6 +14,7 @@ def estimate_quality(net: Network) -> Array:
     the users who send the pilot of user k. The pilot shares q are 1 until chapter 11.
     Shape (M, K), between 0 and 1, for any antenna.
     """
+    require_network(net)
     energy = net.radio.rho_p * net.radio.pilot_length
     quality, pilot_of_user = np.empty_like(net.gain), net.pilot[net.group]
     for pilot in set(net.pilot.tolist()):
@@ -31,7 +32,7 @@ def estimate_variance(net: Network) -> Array:
         gamma[m,k] = rho_p tau_p q[k] zeta[m,k]**2
                      / (1 + rho_p tau_p sum_l q[l] zeta[m,l])
     """
-    return net.gain * estimate_quality(net)
+    return estimate_quality(net) * net.gain
 
 
 def mmse_estimate(
@@ -50,6 +51,7 @@ def mmse_estimate(
     Returns:
         (..., M, K) complex estimates.
     """
+    require_network(net)
     if np.shape(despread)[-2:] != (net.n_aps, net.n_groups):
         raise ValueError(
             f"despread must have shape (..., {net.n_aps}, {net.n_groups}); "

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfbook._checks import Indices, Mask, gain_matrix, integer
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 from cfbook.pilots import greedy_pilots
 
 __all__ = ["greedy_pilots", "strongest_aps", "subgroups"]
@@ -55,6 +55,7 @@ def strongest_aps(net: Network, count: int) -> Mask:
     Each user picks its `count` strongest APs, or all M if there are no more. A group
     is served by every AP that one of its users picked.
     """
+    require_network(net)
     best = np.argsort(-net.gain, axis=0, kind="stable")[: integer("count", count)]
     serving = np.zeros((net.n_aps, net.n_groups), bool)
     serving[best, net.group] = True

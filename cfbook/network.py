@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfbook._checks import (
+    Argument,
+    ArgumentError,
     Array,
     Indices,
     Mask,
@@ -38,7 +40,8 @@ BUDGET_SLACK = 1e-6
 PAPER_RADIO = Radio()
 PAPER_PROPAGATION = Propagation()
 
-# For each argument that was left to a rule: the rule (None or "greedy") and its result.
+# The arguments pilot, serving and pilot_share can be left to a rule: None or "greedy".
+# For each that was, a network remembers the rule and the array that it gave.
 Rules = dict[str, tuple[str | None, np.ndarray]]
 
 
@@ -159,16 +162,9 @@ class Network(Topology):
     ) -> None:
         if not isinstance(radio, Radio):
             raise ValueError(f"radio must be a cfbook.Radio; got {radio!r}")
-        # `replace` passes the old arrays back. One that a rule produced stands for that
-        # rule, which is applied afresh, since the gains or the groups may differ.
-        given: dict[str, Any] = {
-            "pilot": pilot,
-            "serving": serving,
-            "pilot_share": pilot_share,
-        }
-        for name, (rule, result) in (_rules or {}).items():
-            if given[name] is result:
-                given[name] = rule
+        given = _with_rules_restored(
+            _rules or {}, pilot=pilot, serving=serving, pilot_share=pilot_share
+        )
         gain = checked_gain(gain, radio)
         M, K = gain.shape
         group = checked_group(group, K, "If the rows of gain are users, transpose it")
@@ -186,8 +182,12 @@ class Network(Topology):
                 "user_positions_km", user_positions_km, K
             ),
         )
-        ruled = (name for name in given if isinstance(given[name], str | None))
-        self._keep(_rules={name: (given[name], vars(self)[name]) for name in ruled})
+        rules = {
+            name: (rule, getattr(self, name))
+            for name, rule in given.items()
+            if rule is None or isinstance(rule, str)
+        }
+        self._keep(_rules=rules)
         beam_moments(beam, antennas, self.n_pilots)  # refuses too few antennas
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -277,8 +277,8 @@ class Network(Topology):
     def __repr__(self) -> str:
         parts = [f"{self.n_aps} APs", f"groups of {self.group_sizes}"]
         if (self.antennas, self.beam) != (1, "normalised"):
-            plural = "s" * (self.antennas > 1)
-            parts.append(f"{self.antennas} antenna{plural}, {self.beam} beams")
+            noun = "antennas" if self.antennas > 1 else "antenna"
+            parts.append(f"{self.antennas} {noun}, {self.beam} beams")
         if self.n_pilots < self.n_groups:
             parts.append(f"pilots in use: {self.n_pilots}")
         if not self.serving.all():
@@ -286,6 +286,28 @@ class Network(Topology):
         if self.pilot_share.min() < 1:
             parts.append(f"pilot shares from {self.pilot_share.min():.2g}")
         return f"Network({', '.join(parts)})"
+
+
+def _with_rules_restored(rules: Rules, **arguments: Any) -> dict[str, Any]:
+    """`arguments`, with the rule in place of each array that a rule gave.
+
+    ``dataclasses.replace`` passes a network's arrays back to the constructor. The gains
+    or the groups may have changed, so such an array must be worked out afresh.
+    """
+    for name, (rule, array) in rules.items():
+        if arguments[name] is array:
+            arguments[name] = rule
+    return arguments
+
+
+def require_network(net: object) -> None:
+    """Refuse anything but a :class:`Network`, such as moments, which have no gains."""
+    if not isinstance(net, Network):
+        raise ArgumentError(
+            Argument("net"),
+            f" must be a Network, which has gains and pilots; got {type(net).__name__}."
+            " A LinkMoments works with rates, solve, meet_targets and equal_power",
+        )
 
 
 def small_network() -> Network:

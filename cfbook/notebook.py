@@ -20,7 +20,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 
 # Set while the book is built, when no kernel will stand behind the page.
 STATIC_FLAG = "CFBOOK_STATIC"
@@ -91,10 +91,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     _emit({"text/markdown": markdown}, f"<Table: {', '.join(header)}>")
 
 
-def require_papers_system(net: object) -> None:
+def require_papers_system(net: Network) -> None:
     """Refuse a network that the formulas of chapters 2 to 7 do not cover."""
-    if not isinstance(net, Network):
-        raise ValueError(f"this page needs a cf.Network; got {type(net).__name__}")
+    require_network(net)
     beyond = {
         "several antennas (chapter 9)": net.antennas > 1,
         "another beam (chapter 9)": net.beam != "normalised",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from cfbook._checks import Array, real_array
 from cfbook.experiments import Convergence, Runtime, Sweep
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 
 # Okabe and Ito's colour-blind-safe palette. A rate model shares its scheme's colour.
 COLORS = {
@@ -69,6 +69,7 @@ def draw_network(
     ax: Axes, net: Network, side_km: float = 1.0, numbered: bool = False
 ) -> None:
     """Draw a map: a triangle for each AP, and a colour and shape for each group."""
+    require_network(net)
     aps, users = net.ap_positions_km, net.user_positions_km
     if aps is None or users is None:
         raise ValueError("net has no positions to draw; use Network.random")
@@ -109,7 +110,7 @@ def draw_powers(
     aps, users = np.asarray(net.ap_positions_km), np.asarray(net.user_positions_km)
     radius = side_km * min(0.07, 0.2 / np.sqrt(net.n_aps))
     for m, at in enumerate(aps):
-        hide = "_" * (m > 0)  # a legend leaves out labels that start so
+        hide = "_" if m > 0 else ""  # a legend leaves out labels that start so
         for n in range(net.n_groups):
             wedge = Wedge(at, radius, ends[m, n + 1], ends[m, n], ec="white", lw=0)
             wedge.set(fc=f"C{n}", hatch=HATCHES[n % 4], clip_on=False)

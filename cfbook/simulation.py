@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cfbook._checks import Array, Seed, generator, integer
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 
 # Complex numbers in a batch's largest arrays: memory does not grow with n_samples.
 BATCH_ENTRIES = 250_000
@@ -57,6 +57,7 @@ def effective_channels(
         (n_blocks, K, N) the effective channel from group n's symbol to user k at the
         shares `eta`, with the noise's amplitude as the unit.
     """
+    require_network(net)
     eta, tau_p = net.checked_eta(eta), net.radio.pilot_length
     M, L, energy = net.n_aps, net.antennas, net.radio.rho_p * tau_p
     in_use, pilot_of = np.unique(net.pilot, return_inverse=True)
@@ -108,6 +109,7 @@ def simulate_terms(
         n_samples: Coherence blocks to draw. Errors fall as ``1 / sqrt(n_samples)``.
         seed: The only source of randomness.
     """
+    require_network(net)
     eta = net.checked_eta(eta)
     n_samples = integer("n_samples", n_samples, least=2)
     mean, covariance = _moments(net, eta, n_samples, generator(seed))

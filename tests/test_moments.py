@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import approx_fprime
 
 import cfbook as cf
+from cfbook import notebook, plots
+from cfbook.rate_models import MODELS
 from cfbook.solvers.certificate import _root
 from tests.moments import MOMENT_NAMES, as_moments, moment_case, random_moments
 from tests.networks import BEAMS
@@ -189,6 +191,26 @@ def test_what_needs_a_closed_form_says_so():
         cf.solve(LINKS, max_iterations=1)
     method = cf.solve(BASE).method
     assert method == "newton" and type(method) is str
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        cf.estimate_quality,
+        cf.estimate_variance,
+        lambda net: cf.mmse_estimate(net, np.ones((10, 3))),
+        lambda net: cf.strongest_aps(net, 2),
+        lambda net: cf.simulate_rates(net, cf.equal_power(net)),
+        lambda net: cf.effective_channels(net, cf.equal_power(net), 1, None),
+        lambda net: plots.draw_network(None, net),
+        lambda net: plots.draw_powers(None, net, cf.equal_power(net)),
+        MODELS["exact"],
+        notebook.require_papers_system,
+    ],
+)
+def test_what_needs_a_network_says_so(use):
+    with pytest.raises(ValueError, match="net must be a Network.*got LinkMoments"):
+        use(LINKS)
 
 
 def test_moments_are_copied_and_stay_read_only():

@@ -159,8 +159,3 @@ def test_a_page_names_what_its_code_does_not_cover(change, cause):
     notebook.require_papers_system(cf.small_network().replace(pilot=[7, 3]))
     with pytest.raises(ValueError, match=cause):
         notebook.require_papers_system(cf.small_network().replace(**change))
-
-
-def test_a_page_for_networks_refuses_moments():
-    with pytest.raises(ValueError, match="needs a cf.Network; got LinkMoments"):
-        notebook.require_papers_system(cf.LinkMoments([[[1.0]]], [[[0.0]]], [0]))

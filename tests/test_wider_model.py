@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 
 import cfbook as cf
-from cfbook.rate_models import ExactModel
-from cfbook.rate_models import pairs
+from cfbook.rate_models import ExactModel, pairs
 from cfbook.solvers import METHODS
 from tests.networks import BEAMS, WIDE_NAMES, reference_case, wide_network
 from tests.solvers.test_solve import check_promises

@@ -9,7 +9,7 @@ from abc import abstractmethod
 import numpy as np
 
 from cfbook._checks import Argument, ArgumentError, Array, Indices, Mask, Part
-from cfbook.network import Network
+from cfbook.network import Network, require_network
 from cfbook.rate_models.interface import ClosedForm, Sharing
 from cfbook.rate_models.pairs import Pairs
 
@@ -38,6 +38,7 @@ class RateModel(ClosedForm):
     wider = False
 
     def __init__(self, net: Network) -> None:
+        require_network(net)
         self._refuse_undeclared(net)
         self.net, self.group = net, net.group
         # Column-major, here and in results: NumPy then loops along APs, not groups.

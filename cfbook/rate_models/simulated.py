@@ -31,32 +31,36 @@ class MomentModel(Operations):
 
     def __init__(self, links: LinkMoments) -> None:
         self.net, self.group = links, links.group
-        (M, K, N), group, serving = links.mean.shape, links.group, links.serving
-        users, self._membership = np.arange(K), links.membership
+        self._membership = links.membership
+        M, K, N = links.mean.shape
+        users, group, serving = np.arange(K), links.group, links.serving
         # b[m,k] = Re mean[m,k,n(k)]
         self.b = np.asfortranarray(links.mean.real[:, users, group] * serving[:, group])
 
+        # Row n of `aps` is group n's list, and `_kept` finds those links in mu.T.flat.
         S = serving.sum(axis=0).max()
-        serving_first = np.argsort(~serving.T, kind="stable")  # (N, M)
-        aps, groups = serving_first[:, :S], np.arange(N)[:, None]
-        self._kept = groups * M + aps  # (N, S) where each kept link is in mu.T.flat
+        aps = np.argsort(~serving.T, kind="stable")[:, :S]
+        self._kept = M * np.arange(N)[:, None] + aps
 
         def on_kept_links(moment: np.ndarray) -> np.ndarray:
-            """(N, S, K) from (M, K, N)."""
-            return moment[aps, :, groups] * serving[aps, groups, None]
+            """(N, S, K) from (M, K, N), with 0 for a link that is not served."""
+            lists = [moment[aps[n], :, n] * serving[aps[n], n, None] for n in range(N)]
+            return np.array(lists)
 
+        # (K, N S) a row of variances for each user
         self._variance = on_kept_links(links.variance).reshape(N * S, K).T.copy()
-        # (N, S, 2K): the K real parts, then the K imaginary parts
+
+        # a_k's coefficients move to an array of their own, (K, S), and leave zeros.
+        # Then c_k is a sum of squares, which loses no digits to a subtraction.
         mean = on_kept_links(links.mean)
-        self._mean = np.concatenate([mean.real, mean.imag], axis=2)
-        # Moving a_k's coefficients out, to (K, S), makes c_k a sum of squares, which
-        # loses no digits to a subtraction.
-        self._kept_b = self._mean[group, :, users]
-        self._mean[group, :, users] = 0
+        real, imaginary = mean.real.copy(), mean.imag
+        self._kept_b = real[group, :, users]
+        real[group, :, users] = 0
+        self._mean = np.concatenate([real, imaginary], axis=2)  # (N, S, 2K)
 
         # `sharing` lists a pair (k, n) for each of its two parts that is not always 0.
-        is_term = self._mean.any(axis=1).reshape(N, 2, K).T  # (K, 2, N)
-        k, self._is_imaginary, n = is_term.nonzero()
+        is_term = np.stack([real.any(axis=1).T, imaginary.any(axis=1).T], axis=1)
+        k, self._is_imaginary, n = is_term.nonzero()  # of (K, 2, N)
         self.sharing = Sharing(k, n) if k.size else None
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 

@@ -304,7 +304,9 @@ def test_a_selected_ap_shows_the_steady_share_of_its_beams(live):
     expect(live.item("Beam")).to_have_count(0)
     live.page.mouse.click(*live.centre("AP 1"))
     steady = np.pi / 4 * cf.estimate_quality(live.network())[1]
-    assert live.numbers("Beam", r"(\d+)% steady") == pytest.approx(100 * steady, abs=0.5)
+    assert live.numbers("Beam", r"(\d+)% steady") == pytest.approx(
+        100 * steady, abs=0.5
+    )
     lines = live.item("Beam").locator("path")
     widths = lines.evaluate_all("all => all.map(e => +e.getAttribute('stroke-width'))")
     assert np.corrcoef(widths, steady)[0, 1] > 0.999

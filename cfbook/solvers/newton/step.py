@@ -133,26 +133,38 @@ class Linearised:
 
 
 def columns(model: ClosedForm, point: Point) -> Columns:
-    """The matrix Q: each ``grad F_k``, each ``grad s_k``, and each ``grad e_kn``."""
+    """The matrix Q: each ``grad F_k``, each ``grad s_k``, and each ``grad e_kn``.
+
+    Row m of a user's gradient is a multiple of ``mu_m``, plus one piece in the place
+    n(k). The arrays of multiples and of pieces are (K, M).
+    """
     mu, t, s = point.mu, point.t, point.s[:, None]
-    # Row m of D_k mu is alpha[k,m] mu_m, plus beta[k,m] in the place n(k).
     alpha, beta = (packed.T for packed in model.interference_rows(mu))
-    # grad F_k = grad a_k - t D_k mu / s_k,  grad s_k = D_k mu / s_k
-    factors = np.array([-t / s, 1 / s])
-    along, pieces = ((factors * part).reshape(-1, len(mu)) for part in (alpha, beta))
-    # grad a_k is b[m,k] in the place n(k).
-    pieces[: len(s)] += model.b.T
-    places = np.concatenate([model.group, model.group])
+    # grad s_k = D_k mu / s_k, where row m of D_k mu is alpha mu_m, plus the piece beta
+    s_along, s_pieces = 1 / s * alpha, 1 / s * beta
+    # grad F_k = grad a_k - t grad s_k, where grad a_k is the piece b
+    F_along, F_pieces = -t / s * alpha, model.b.T - t / s * beta
+
+    along = np.concatenate([F_along, s_along])
+    pieces, places = [F_pieces, s_pieces], [model.group, model.group]
     if not model.sharing:
-        return Columns(mu, along, pieces, places)
-    k, n = model.sharing.users, model.sharing.groups
-    grad_e, D = model.contamination_rows().T, model.interference_coefficients(k, n).T
-    e = np.vecdot(grad_e, mu.T[n])[:, None]
-    # In the place n, grad s_k also has ((D_kmn - alpha) mu_mn + e_kn grad e_kn) / s_k.
-    spare = ((D - alpha[k]) * mu.T[n] + e * grad_e) / s[k]
-    of_user = np.arange(len(s))[:, None] == k
-    pieces, places = np.vstack([pieces, grad_e, spare]), np.concatenate([places, n, n])
-    return Columns(mu, along, pieces, places, np.vstack([-t * of_user, of_user]))
+        return Columns(mu, along, np.concatenate(pieces), np.concatenate(places))
+
+    # Each pair (k, n) adds the column grad e_kn, which is one piece in the place n.
+    k, n = model.sharing
+    grad_e, mu_n = model.contamination_rows().T, mu.T[n]
+    pieces.append(grad_e)
+    places.append(n)
+
+    # It also gives grad s_k a spare piece in that place:
+    # ((D_kmn - alpha) mu_mn + e_kn grad e_kn) / s_k
+    D, e = model.interference_coefficients(k, n).T, np.vecdot(grad_e, mu_n)[:, None]
+    pieces.append(((D - alpha[k]) * mu_n + e * grad_e) / s[k])
+    places.append(n)
+    # grad s_k has each spare piece of its user once, and grad F_k has it -t times.
+    is_owner = np.arange(len(s))[:, None] == k
+    owners = np.concatenate([-t * is_owner, is_owner])
+    return Columns(mu, along, np.concatenate(pieces), np.concatenate(places), owners)
 
 
 def of_links(model: ClosedForm, array: Array) -> Array:
