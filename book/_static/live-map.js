@@ -23,16 +23,15 @@ const LiveMap = (() => {
   const mast = '<path class="cf-live-shape cf-live-mast" d="M-5 4h10l-5-9z"/>';
   const icon = (inside) => `<svg viewBox="-15 -15 30 30" aria-hidden="true">${inside}</svg>`;
   const percent = (share) => `${Math.round(100 * share)}%`;
-  const nearTop = (user) => user.y > SIDE - 5;
   const rateText = (rate) => (rate < 0.1 ? rate.toPrecision(2) : rate.toFixed(2));
 
   /** A line from the AP to user k, as wide as the steady share of the AP's beam there. */
   function beam(ap, user, k, steady, power) {
     const label = `Beam at user ${k}: ${percent(steady)} steady${power < LEAST_SHARE ? ", but not sent" : ""}`;
-    return `<g role="img" aria-label="${label}">
-      <path class="cf-live-beam cf-live-group-${user.group}" stroke-width="${0.5 + 12 * steady}"
-        ${power < LEAST_SHARE ? 'stroke-dasharray="3 5"' : ""} d="M${ap.x} ${SIDE - ap.y}L${user.x} ${SIDE - user.y}"/>
-      <text class="cf-live-steady" x="${user.x}" y="${SIDE - user.y + (nearTop(user) ? 45 : 28)}">${percent(steady)}</text></g>`;
+    const dashes = power < LEAST_SHARE ? "3 5" : "none";
+    return `<path role="img" aria-label="${label}" class="cf-live-beam cf-live-group-${user.group}"
+      stroke-width="${0.5 + 12 * steady}" stroke-dasharray="${dashes}"
+      d="M${ap.x} ${SIDE - ap.y}L${user.x} ${SIDE - user.y}"/>`;
   }
 
   /** An AP's budget, with a slice for each group's share, clockwise from the top. */
@@ -118,7 +117,9 @@ const LiveMap = (() => {
         const ringed = multipliers && multipliers[k] >= Math.max(...multipliers) / 2;
         const multiplier = multipliers ? `, multiplier ${multipliers[k].toFixed(2)}` : "";
         labels.set(user, `User ${k} in group ${user.group} has rate ${rate}${multiplier}`);
-        const text = `<text class="cf-live-rate" y="${nearTop(user) ? 30 : -18}">${rate}</text>`;
+        const [rateY, steadyY] = user.y > SIDE - 5 ? [30, 45] : [-18, 28];
+        let text = `<text class="cf-live-rate" y="${rateY}">${rate}</text>`;
+        if (steady) text += `<text class="cf-live-steady" y="${steadyY}">${percent(steady[k])}</text>`;
         const inside = shape(user.group) + (ringed ? ring : "") + frame(user, 16) + text;
         place(user, userLayer, labels.get(user), inside, user === selected);
       });

@@ -289,6 +289,9 @@ def test_remove_stays_under_the_mouse_and_its_message_is_on_the_screen(live, wid
     page, remove = live.page, live.button("Remove")
     page.set_viewport_size({"width": width, "height": 600})
     live.press("Four crowds", "Add AP")
+    # From above, since scrolling up brings out the theme's button "Back to top".
+    page.evaluate("scrollTo({ top: 0, behavior: 'instant' })")
+    page.evaluate("() => new Promise(requestAnimationFrame)")
     remove.evaluate("b => b.scrollIntoView({ block: 'end', behavior: 'instant' })")
     box = remove.bounding_box()
     for _ in range(17):
@@ -307,7 +310,7 @@ def test_a_selected_ap_shows_the_steady_share_of_its_beams(live):
     assert live.numbers("Beam", r"(\d+)% steady") == pytest.approx(
         100 * steady, abs=0.5
     )
-    lines = live.item("Beam").locator("path")
+    lines = live.item("Beam")
     widths = lines.evaluate_all("all => all.map(e => +e.getAttribute('stroke-width'))")
     assert np.corrcoef(widths, steady)[0, 1] > 0.999
     unsent = live.check().eta[1, live.network().group] < 0.005
