@@ -1,11 +1,11 @@
 """Every method on every test network. Run as `python -m benchmarks.accuracy`.
 
-Name some of the runs paper, wider, stalls and moments after that to run only those.
+Name some of the runs, which `RUNS` lists, after that to run only those.
 It exits with an error if a promise of docs/performance.md is broken.
 """
 
-import os
 import sys
+from collections import Counter
 from concurrent.futures import Executor
 from functools import partial
 
@@ -26,6 +26,8 @@ PAPER_SEEDS = range(360)
 WIDE_SEEDS = range(1000, 1600)
 LOPSIDED_SEEDS = range(10_000, 12_000)
 MOMENT_SEEDS = range(1000, 1240)
+SIGHT_SEEDS = range(1000, 1200)
+TARGET_SEEDS = range(2000, 2300)
 # Bisection can take minutes on one of the largest networks, so it gets the smaller.
 MOST_LINKS_FOR_BISECTION = 2000
 
@@ -151,14 +153,57 @@ def simulated_moments(pool: Executor | None) -> bool:
     return apg_proves(0.99, "bisection", title, [(x, "exact") for x in links], pool)
 
 
-RUNS = {"paper": paper, "wider": wider, "stalls": stalls, "moments": simulated_moments}
+def solve_from_no_signal(seed: int) -> str:
+    """The method that proved the optimum, or what happened in its place."""
+    links = moments.random_moments(seed, easy_start=False)
+    try:
+        sol = cf.solve_quietly(links)
+    except ValueError:
+        proof = cf.meet_targets(links, np.ones(links.n_groups))
+        return "optimum 0" if proof.factor_bound < 1e-12 else "wrongly refused"
+    return sol.method if sol.converged else "not proved"
+
+
+def no_signal(pool: Executor | None) -> bool:
+    counts = Counter(map_drops(solve_from_no_signal, SIGHT_SEEDS, pool))
+    heading("Moments with no signal at equal power, by the default method:", *counts)
+    row(*counts.values())
+    return not counts["wrongly refused"] and not counts["not proved"]
+
+
+def factor_brackets(seed: int) -> list[tuple[float, float]]:
+    """Newton's and APG's factor and bound, for targets that differ a hundredfold."""
+    net, rng = networks.wide_network(seed), np.random.default_rng(seed)
+    targets = 10 ** rng.uniform(-2, 0, net.n_groups)
+    budget = 10 ** rng.uniform(-2, 0, net.n_aps)
+    fits = (cf.meet_targets(net, targets, m, budget=budget) for m in ("newton", "apg"))
+    return [(fit.factor, fit.factor_bound) for fit in fits]
+
+
+def targets_and_budgets(pool: Executor | None) -> bool:
+    factor, bound = np.array(list(map_drops(factor_brackets, TARGET_SEEDS, pool))).T
+    proved = np.sum(bound <= 1.001 * factor, axis=1)
+    false = np.sum(bound.min(axis=0) < factor.max(axis=0))
+    heading("Targets and budgets, at tol=1e-3:", "problems", "newton", "apg", "false")
+    row(len(TARGET_SEEDS), *proved, false)
+    return not false and proved.min() >= 0.99 * len(TARGET_SEEDS)
+
+
+RUNS = {
+    "paper": paper,
+    "wider": wider,
+    "stalls": stalls,
+    "moments": simulated_moments,
+    "no-signal": no_signal,
+    "targets": targets_and_budgets,
+}
 
 
 def main() -> None:
     names = sys.argv[1:] or list(RUNS)
     if unknown := [name for name in names if name not in RUNS]:
         sys.exit(f"No run is called {unknown[0]!r}. The runs are {', '.join(RUNS)}.")
-    with process_pool(os.cpu_count() or 1) as pool:
+    with process_pool() as pool:
         kept = [RUNS[name](pool) for name in names]
     if not all(kept):
         sys.exit("An accuracy promise is broken; see the figures above.")

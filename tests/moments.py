@@ -30,20 +30,24 @@ def as_moments(net: cf.Network, model: object) -> cf.LinkMoments:
     return cf.LinkMoments(np.sqrt(G * gamma) * same, variance, net.group, net.serving)
 
 
-def random_moments(seed: int) -> cf.LinkMoments:
+def random_moments(seed: int, *, easy_start: bool = True) -> cf.LinkMoments:
     """Moments of 60 blocks of Rician fading, with 1 to 40 APs and 1 to 6 groups.
 
     Seeds take turns at no, weak and strong line of sight, and at conjugate and
     regularised zero-forcing beams. A group's beam cannot suit all its users' lines of
-    sight, so many of their own means are negative. A draw is repeated only if it leaves
-    a user with no signal at equal power, since `solve` refuses that.
+    sight, so many of their own means are negative. A draw is repeated until equal power
+    gives every user a signal. Without `easy_start`, it is repeated until equal power
+    leaves some user with none, although each user has an AP whose mean is positive.
     """
     rng = np.random.default_rng([13, seed])
     while True:
-        mean, variance, group, serving = _draw(rng, [0, 1, 10][seed % 3], seed % 2 == 1)
+        rice = [0, 1, 10][seed % 3] if easy_start else 10
+        mean, variance, group, serving = _draw(rng, rice, seed % 2 == 1)
         mu = serving / np.sqrt(np.maximum(serving.sum(axis=1, keepdims=True), 1))
         own = mean.real[:, np.arange(group.size), group]
-        if (own * mu[:, group]).sum(axis=0).min() > 0:
+        signals = own * mu[:, group]
+        is_easy = signals.sum(axis=0).min() > 0
+        if is_easy == easy_start and signals.max(axis=0).min() > 0:
             return cf.LinkMoments(mean, variance, group, serving)
 
 
