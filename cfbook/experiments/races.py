@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,11 +40,14 @@ class Runtime:
         scenario: The sizes.
         seconds: By method, (drops,) wall-clock times, set-up included.
         gaps: By method, (drops,) the share by which the optimum exceeds its answer.
+        cpu_seconds: As `seconds`, without the time spent waiting for a core. These
+            can be compared even on a busy computer.
     """
 
     scenario: Scenario
     seconds: dict[str, Array]
     gaps: dict[str, Array]
+    cpu_seconds: dict[str, Array] = field(default_factory=dict)
 
 
 def paper_optimum(net: Network) -> float:
@@ -73,14 +76,18 @@ def runtime(
     integer("drops", drops)
     solve_quietly(Network.random(2, [1, 1]), "bisection")  # imports cvxpy, untimed
     seconds = {name: np.empty(drops) for name in CONTESTANTS}
+    cpu_seconds = {name: np.empty(drops) for name in CONTESTANTS}
     gaps = {name: np.empty(drops) for name in CONTESTANTS}
     for drop in range(drops):
         net = scenario.network(seed, drop)
         optimum = paper_optimum(net)
         for name, arguments in CONTESTANTS.items():
-            started = time.perf_counter()
+            started, cpu_started = time.perf_counter(), time.thread_time()
             solution = solve_quietly(net, model="paper", tol=TOL, **arguments)
-            seconds[name][drop] = time.perf_counter() - started
+            cpu, wall = time.thread_time() - cpu_started, time.perf_counter() - started
+            seconds[name][drop] = wall
+            # Windows counts CPU time in steps of 16 ms, so a quick solve can show 0.
+            cpu_seconds[name][drop] = min(cpu, wall) if cpu > 0 else wall
             gaps[name][drop] = optimum / solution.min_rate - 1
         on_drop()
-    return Runtime(scenario, seconds, gaps)
+    return Runtime(scenario, seconds, gaps, cpu_seconds)
