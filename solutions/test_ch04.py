@@ -1,7 +1,5 @@
 """Chapter 4's homework, solved. ch04.md has the reasoning."""
 
-from functools import partial
-
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -11,8 +9,8 @@ from tests.networks import reader_network
 from tests.pages import page
 
 
-def target_ratios(theta, demand):
-    return np.sqrt(np.expm1(theta * demand))
+def target_ratios(value, demand):
+    return np.sqrt(np.expm1(value * demand))
 
 
 def fair_amplitudes(model, demand, ratios=target_ratios, high=None):
@@ -27,12 +25,12 @@ def fair_amplitudes(model, demand, ratios=target_ratios, high=None):
     constraints = [cp.norm(mu, axis=1) <= 1, a - cp.multiply(t, s) >= margin]
     problem = cp.Problem(cp.Maximize(margin), constraints)
     while high - low > 0.005 * low:
-        theta = (low + high) / 2
-        t.value = ratios(theta, demand)
+        value = (low + high) / 2
+        t.value = ratios(value, demand)
         if problem.solve(solver="CLARABEL", static_regularization_constant=1e-10) >= 0:
-            low, best = theta, cf.project(mu.value)
+            low, best = value, cf.project(mu.value)
         else:
-            high = theta
+            high = value
     return best
 
 
@@ -41,23 +39,36 @@ def test_the_check_accepts_the_solution(capsys):
     assert capsys.readouterr().out == "Correct.\n"
 
 
-WRONG = {
-    "no demands": lambda model, _: np.sqrt(cf.solve(model.net).eta),
-    "t times the demand": partial(
-        fair_amplitudes, ratios=lambda theta, demand: demand * target_ratios(theta, 1)
-    ),
-    "narrow bracket": lambda model, demand: fair_amplitudes(
-        model, demand, high=cf.single_user_bound(model)
-    ),
-    "powers": lambda model, demand: fair_amplitudes(model, demand) ** 2,
-    "no budget": lambda model, demand: 2 * fair_amplitudes(model, demand),
-}
+def ignoring_the_demands(model, demand):
+    return np.sqrt(cf.solve(model.net).eta)
 
 
-@pytest.mark.parametrize("mistake", WRONG)
-def test_the_check_rejects_a_mistake(mistake):
-    with pytest.raises(AssertionError, match="1% better|not feasible"):
-        page("04").check_demands(WRONG[mistake])
+def scaling_the_ratio(model, demand):
+    def ratios(value, demand):
+        return demand * target_ratios(value, 1)
+
+    return fair_amplitudes(model, demand, ratios)
+
+
+def with_a_narrow_bracket(model, demand):
+    return fair_amplitudes(model, demand, high=cf.single_user_bound(model))
+
+
+@pytest.mark.parametrize(
+    ("wrong", "hint"),
+    [
+        (ignoring_the_demands, "all demands were equal"),
+        (scaling_the_ratio, "Which SINR"),
+        (with_a_narrow_bracket, "wide enough"),
+        (lambda *problem: fair_amplitudes(*problem) ** 2, "the powers eta"),
+        (lambda *problem: 2 * ignoring_the_demands(*problem), "not feasible"),
+        (lambda *problem: 0 * ignoring_the_demands(*problem), "no rate"),
+        (lambda *problem: ignoring_the_demands(*problem).T, "shape"),
+    ],
+)
+def test_the_check_names_the_mistake(wrong, hint):
+    with pytest.raises(AssertionError, match=hint):
+        page("04").check_demands(wrong)
 
 
 @pytest.mark.parametrize("seed", range(6))
