@@ -10,18 +10,18 @@ from tests.pages import page
 
 
 def log_gradient(model, mu, sigma):
-    a, c = model.signal(mu), model.interference(mu)
-    R = np.log1p(a**2 / c)
+    a, disturbance = model.signal(mu), model.interference(mu)
+    R = np.log1p(a**2 / disturbance)
     w = np.exp(-sigma * np.log(R / R.min()))
     return weighted_gradient(model, mu, w / w.sum() / R)
 
 
 def weighted_gradient(model, mu, factors):
     """The gradient of sum_k factors[k] R_k, with the factors held fixed."""
-    a, c = model.signal(mu), model.interference(mu)
-    lam = factors * a / (a**2 + c)
-    pull = 2 * model.signal_gradient(lam)
-    drag = 2 * model.interference_slope(lam * a / c)
+    a, disturbance = model.signal(mu), model.interference(mu)
+    multipliers = factors * a / (a**2 + disturbance)
+    pull = 2 * model.signal_gradient(multipliers)
+    drag = 2 * model.interference_slope(multipliers * a / disturbance)
     return pull - drag * mu
 
 
@@ -44,11 +44,26 @@ def without_the_shift(model, mu, sigma):
     return weighted_gradient(model, mu, R**-sigma / np.sum(R**-sigma) / R)
 
 
+def without_the_other_groups(model, mu, sigma):
+    a, disturbance = model.signal(mu), model.interference(mu)
+    R = model.rates(mu)
+    factor = 2 * softmax(-sigma * np.log(R)) / R * a**2 / (a**2 + disturbance)
+    outsiders = model.group[:, None] != np.arange(mu.shape[1])
+    forgotten = (model.other * factor / disturbance) @ outsiders
+    return log_gradient(model, mu, sigma) + forgotten * mu
+
+
+def always_exact(model, mu, sigma):
+    return log_gradient(cf.rate_model(model.net), mu, sigma)
+
+
 @pytest.mark.parametrize(
     ("wrong", "hint"),
     [
-        (without_the_chain_rule, "disagree"),
-        (with_the_old_weights, "disagree"),
+        (without_the_chain_rule, "gradient of ln R"),
+        (with_the_old_weights, "do to a weight"),
+        (without_the_other_groups, "Every beam"),
+        (always_exact, "model you are given"),
         (without_the_shift, "not finite"),
         (lambda *arguments: log_gradient(*arguments).ravel(), "shape"),
     ],
