@@ -35,8 +35,9 @@ def scaled_to(point, total):
 @pytest.mark.parametrize(
     ("wrong", "hint"),
     [
-        (lambda point, total: scaled_to(cf.project(point), total), "not the nearest"),
-        (lambda point, total: cf.project(scaled_to(point, total)), "not the nearest"),
+        (lambda point, total: scaled_to(cf.project(point), total), "far outside"),
+        (lambda point, total: cf.project(scaled_to(point, total)), "total unused"),
+        (lambda point, total: 0.9 * project_total(point, total), "too large to"),
         (lambda point, total: cf.project(point), "total is exceeded"),
         (lambda point, total: scaled_to(np.maximum(point, 0), total), "its budget"),
         (scaled_to, "negative"),
