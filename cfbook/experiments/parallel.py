@@ -3,9 +3,10 @@
 import os
 import signal
 import sys
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import ExitStack, closing
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache, partial
 from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any, TypeVar
@@ -19,6 +20,9 @@ from cfbook.solvers.result import Solution
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# After an interrupt, a job that is running has this long to end by itself.
+GRACE_S = 1.0
 
 # Finding the BLAS libraries takes longer than a small solve.
 _blas = cache(ThreadpoolController)
@@ -89,6 +93,36 @@ def solve_all(
     return solutions
 
 
+@contextmanager
+def _interrupts_postponed() -> Iterator[None]:
+    """Hold back Ctrl-C until the block has ended."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or not callable(signal.getsignal(signal.SIGINT)):
+        yield  # nothing would raise KeyboardInterrupt here
+        return
+    caught = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
+def _interrupts_blocked_in_children() -> Iterator[None]:
+    """Ctrl-C reaches every process, and would end a worker that is still importing."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class _Worker(SpawnProcess):
     def start(self) -> None:
         # threadpoolctl cannot limit Accelerate. This variable can, if it is set before
@@ -96,7 +130,8 @@ class _Worker(SpawnProcess):
         name = "VECLIB_MAXIMUM_THREADS"
         before, os.environ[name] = os.environ.get(name), "1"
         try:
-            super().start()
+            with _interrupts_blocked_in_children():
+                super().start()
         finally:
             if before is None:
                 del os.environ[name]
@@ -106,6 +141,42 @@ class _Worker(SpawnProcess):
 
 class _Context(SpawnContext):
     Process = _Worker
+
+
+class _Pool(ProcessPoolExecutor):
+    """A pool that ends its workers when an interrupt leaves its ``with`` block."""
+
+    def submit(
+        self, job: Callable[..., Result], /, *args: Any, **kwargs: Any
+    ) -> Future[Result]:
+        with _interrupts_postponed():  # or a worker could start and not be recorded
+            return super().submit(job, *args, **kwargs)
+
+    def __exit__(self, kind: type[BaseException] | None, *rest: object) -> None:
+        try:
+            if kind is None or issubclass(kind, Exception):
+                self.shutdown()
+        finally:
+            with _interrupts_postponed():
+                self._end_workers()
+
+    def _end_workers(self) -> None:
+        # An executor has no public way to its workers, or to the pipes that feed them.
+        state = vars(self).copy()
+        workers, manager = state["_processes"], state["_executor_manager_thread"]
+        self.shutdown(wait=False, cancel_futures=True)
+        if manager is None:  # it has shut down in order, or never had a job
+            return
+        manager.join(GRACE_S)
+        if alive := [worker for worker in list(workers.values()) if worker.is_alive()]:
+            # While these ends are open, a thread would wait on a dead worker for ever.
+            state["_call_queue"]._reader.close()
+            state["_result_queue"]._writer.close()
+            for worker in alive:
+                worker.kill()
+            for worker in alive:
+                worker.join()
+        manager.join(GRACE_S)
 
 
 def _usable_cores() -> int:
@@ -120,8 +191,10 @@ def process_pool(jobs: int | None = None) -> ProcessPoolExecutor:
     """Worker processes, safe to start from a notebook or to interrupt.
 
     There are `jobs` of them, by default one for each core that this process may use.
+    Use the pool in a ``with`` block: an interrupt then ends every worker within a few
+    seconds, even one whose job is still running.
     """
-    return ProcessPoolExecutor(
+    return _Pool(
         _usable_cores() if jobs is None else integer("jobs", jobs),
         mp_context=_Context(),
         initializer=signal.signal,
