@@ -8,7 +8,7 @@ import pytest
 import cfbook
 
 PACKAGE = Path(cfbook.__file__).parent
-SERVING = {"cli", "drawing", "experiments", "files", "notebook", "plots", "reproduce"}
+SERVING = {"cli", "drawing", "experiments", "files", "notebook", "plots"}
 TAUGHT = [
     path.relative_to(PACKAGE)
     for path in sorted(PACKAGE.rglob("*.py"))

@@ -4,8 +4,10 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
+import psutil
 import pytest
 
 import cfbook as cf
@@ -71,7 +73,7 @@ def test_stopping_short_is_one_warning(capsys):
         ("solve g.csv --groups 3,0", "groups[1]"),
         ("solve g.csv --groups 2,2", "adds up to 4"),
         ("solve none.csv --groups 2,1", "error: none.csv: "),
-        ("solve g.csv --groups 2,1 --noise-power-w 0", "noise_power_w"),
+        ("solve g.csv --groups 2,1 --noise-power-w 0", "--noise-power-w must"),
         ("solve g.csv --groups 2,1 --out g.csv", "other than the input"),
         ("solve g.csv --groups 2,1 --out none/p.csv", "cannot write"),
         ("reproduce --out g.csv/r", "cannot make"),
@@ -99,7 +101,10 @@ def test_reproduce_checks_its_folder_before_the_work(capsys, monkeypatch):
     assert "cannot write in r: refused" in capsys.readouterr().err
 
 
-def test_reproduce_writes_every_experiment(folder, capsys):
+def test_reproduce_writes_every_experiment(folder, capsys, monkeypatch):
+    # Bisection is slow on the paper's sizes, and chapter 8 runs it on them.
+    monkeypatch.setattr(ex, "FIG_1", [ex.Scenario(4, 2, 2)])
+    monkeypatch.setattr(ex, "TABLE_1", [ex.Scenario(100, 1, 2)])
     assert main(["reproduce", "--out=a", "--drops=1", "--seed=3"]) == 0
     assert "100%" in capsys.readouterr().err
     for name in ("convergence", "runtime", "cdf"):
@@ -124,20 +129,38 @@ def test_reproduce_writes_every_experiment(folder, capsys):
     assert rows("b/cdf.csv") == cdf and len(os.listdir("b")) == 4
 
 
+def test_an_interrupted_experiment_leaves_no_file(monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(ex, "sweep", interrupted)
+    assert main("reproduce --out r --only cdf".split()) == 130
+    assert os.listdir("r") == []
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")
-def test_ctrl_c_stops_the_workers_and_leaves_no_file():
-    arguments = "-m cfbook reproduce --out r --only cdf --drops 5000 --jobs 2"
+def test_ctrl_c_again_and_again_while_the_workers_start_leaves_nothing():
+    np.save("s.npy", [cf.Network.random(100, [100], seed).gain for seed in range(20)])
+    arguments = "-m cfbook solve s.npy --groups 100 --drop all --jobs 2 --out p.csv"
     with subprocess.Popen(
-        [sys.executable, *arguments.split()],
+        [sys.executable, *arguments.split(), "--method", "bisection"],
+        stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
-        seen = b""
-        while seen.count(b"cdf") < 12:  # the bar has moved, so the workers are up
-            assert process.poll() is None
-            seen += process.stderr.read1()
-        os.killpg(process.pid, signal.SIGINT)
-        err = process.communicate(timeout=120)[1].decode()
-    assert process.returncode == 130 and "Traceback" not in err
-    assert os.listdir("r") == []
+        try:
+            # Two workers, and the process that multiprocessing keeps for cleaning up.
+            while len(psutil.Process(process.pid).children()) < 3:
+                assert process.poll() is None
+                time.sleep(0.05)
+            for _ in range(5):
+                os.killpg(process.pid, signal.SIGINT)
+                time.sleep(0.1)
+            # Every child holds standard error open, so this waits for them too.
+            err = process.communicate(timeout=60)[1].decode()
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+    assert process.returncode == 130 and "Traceback" not in err and "leaked" not in err
+    assert not os.path.exists("p.csv")

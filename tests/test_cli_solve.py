@@ -16,6 +16,7 @@ import scipy.io
 import cfbook as cf
 from cfbook.cli import main
 from cfbook.cli.flags import parser
+from cfbook.cli.messages import FLAGS
 from tests.files.makers import save_v73, save_xlsx
 
 NETS = [cf.Network.random(8, [2, 2, 1], seed) for seed in range(6)]
@@ -203,7 +204,7 @@ def test_serving_sets_from_a_file(run):
     assert "75% of the pairs" in run(f"{ONE} --serving m.npy").out
     assert "other than the input" in run(f"{ONE} --serving m.csv --out m.csv", 2).err
     np.save("m.npy", mask[1:])
-    assert ": serving must have shape (8, 3)" in run(f"{ONE} --serving m.npy", 2).err
+    assert ": --serving must have shape (8, 3)" in run(f"{ONE} --serving m.npy", 2).err
 
 
 def test_a_word_in_the_serving_file_is_not_blamed_on_the_gains(run, folder):
@@ -267,9 +268,47 @@ def test_errors_name_flags(run, flags, message):
     assert not re.search(r"(?<!missing)=", err) and len(os.listdir()) == 2
 
 
-def test_a_problem_too_large_for_newton_points_to_the_flag(run):
-    np.save("wide.npy", np.full((1, 5000), 1e-12))
-    assert "Use --method apg" in run("solve wide.npy --groups 5000", status=2).err
+def test_the_method_that_ran_is_reported(run, monkeypatch):
+    assert "by newton:" in run(ONE).out
+    monkeypatch.setattr("cfbook.solvers.newton.MAX_COLUMNS", 4)
+    assert "by apg:" in run(ONE).out and "by apg:" in run(ALL).out
+    assert json.loads(run(f"{ONE} --json").out)["method"] == "apg"
+    assert "Use --method apg" in run(f"{ONE} --method newton", status=2).err
+
+
+def test_every_flag_that_a_message_can_name_exists(capsys):
+    for command in ("solve", "reproduce"):
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+    documented = re.findall(r"--[\w-]+", capsys.readouterr().out)
+    assert set(FLAGS.values()) <= set(documented)
+
+
+def test_a_file_of_several_drops_needs_a_choice(run):
+    error = run("solve s.npy --groups 2,2,1", status=2).err
+    assert re.search("with --drop, from 0 to 5.*--drop all$", error)
+
+
+def test_the_powers_are_printed_and_forgotten_pilots_are_named(run):
+    np.save("mw.npy", STACK[0] / cf.noise_power() / 1000)
+    command = "solve mw.npy --groups 2,2,1 --noise-power-w 1 --downlink-power-w 200"
+    out, err = run(command)
+    assert "Powers: 200 W at each AP, 0.2 W for each pilot, 1 W of noise" in out
+    assert re.fullmatch("cfbook: warning: .*1,000 times.*--pilot-power-w 200;.*\n", err)
+    assert not run(f"{command} --pilot-power-w 0.2").err
+    assert not run(f"{ONE} --downlink-power-w 1").err
+    out, err = run(f"{command} --pilot-power-w 200 --json")
+    report = json.loads(out)
+    powers = [report[f"{name}_power_w"] for name in ("downlink", "pilot", "noise")]
+    assert powers == [200, 200, 1] and not err
+    assert report["min_rate"] == pytest.approx(cf.solve(NETS[0]).min_rate)
+
+
+@pytest.mark.parametrize("name", ["b.xlsx", "b.MAT", "b.npy", "b.npz", "b.json"])
+def test_csv_text_is_not_written_over_another_format(run, folder, name):
+    (folder / name).write_text("old")
+    assert "use a name such as b.csv" in run(f"{ONE} --out {name}", status=2).err
+    assert (folder / name).read_text() == "old"
 
 
 def test_a_path_is_not_rewritten(run):
@@ -323,7 +362,7 @@ def test_only_a_long_solve_shows_progress(run, monkeypatch):
     monkeypatch.setattr("cfbook.cli.solving.QUIET_SECONDS", 1e9)
     assert run(ONE).err == ""
     monkeypatch.setattr("cfbook.cli.solving.QUIET_SECONDS", 0)
-    assert re.search(r"newton: [1-9]\d* iterations", run(ONE).err)
+    assert re.search(r"solving: [1-9]\d* iterations", run(ONE).err)
 
 
 def test_abbreviations_of_the_first_release_keep_their_meaning():
@@ -334,8 +373,10 @@ def test_abbreviations_of_the_first_release_keep_their_meaning():
         **{"pilot-length": "5"},
     }
 
+    parse = parser().parse_args
+
     def parsed(flag, value):
-        return parser().parse_args(f"solve g --groups 1 --{flag} {value}".split())
+        return parse(f"solve g --groups 1 --{flag} {value}".split())
 
     for flag, value in released.items():
         for prefix in (flag[:size] for size in range(1, len(flag))):

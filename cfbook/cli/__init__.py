@@ -1,5 +1,12 @@
-"""The command line: `flags` parses it, `solving` and `report` do `cfbook solve`."""
+"""The command line.
 
+flags             parses it
+solving, report   `cfbook solve`
+reproduce         `cfbook reproduce`
+messages          prints errors and warnings in terms of flags
+"""
+
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -20,14 +27,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda text, *_: complain("warning", text)
             if args.command == "solve":
                 return solve(args)
-            from cfbook.reproduce import reproduce  # brings in matplotlib
+            from cfbook.cli.reproduce import reproduce  # brings in matplotlib
 
-            for x in reproduce(args.out, args.only, args.drops, args.seed, args.jobs):
-                say(x)
+            lines = reproduce(args.out, args.only, args.drops, args.seed, args.jobs)
+            for line in lines:
+                say(line)
             return 0
     except (ValueError, OSError) as error:
         complain("error", error)
         return 2
     except KeyboardInterrupt:
+        if argv is None:  # the process is ending, and more Ctrl-C would only add noise
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
         say("cfbook: interrupted; no file is half written", stream=sys.stderr)
         return 130

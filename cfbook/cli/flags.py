@@ -79,8 +79,8 @@ def _system_flags(solve: argparse.ArgumentParser) -> None:
     add = system.add_argument
     for name, default in dataclasses.asdict(Radio()).items():
         flag, text = "--" + name.replace("_", "-"), RADIO_HELP[name]
-        text += " (default: %(default).3g)"
-        add(flag, type=type(default), default=default, metavar="X", help=text)
+        text += f" (default: {default:.3g})"
+        add(flag, type=type(default), metavar="X", help=text)
     add("--antennas", type=int, default=1, metavar="L", help="of each AP (default: 1)")
     add("--beam", choices=BEAMS, default="normalised", help="default: %(default)s")
     text = "any label for each group's pilot: 1,2,1 (default: one for each group)"
@@ -97,7 +97,7 @@ def _system_flags(solve: argparse.ArgumentParser) -> None:
 def _solving_flags(solve: argparse.ArgumentParser) -> None:
     add = solve.add_argument_group("solving and output").add_argument
     add("--model", choices=MODELS, default="exact", help="default: %(default)s")
-    add("--method", choices=METHODS, default="newton", help="default: %(default)s")
+    add("--method", choices=METHODS, help="default: chosen by size and --tol")
     add("--tol", type=float, default=1e-3, help="gap to prove (default: %(default)g)")
     add("--jobs", type=int, default=1, metavar="N", help="processes for --drop all")
     add("--json", action="store_true", help="print one JSON object for each drop")

@@ -1,25 +1,22 @@
-"""Printing, and putting the messages of networks and solvers in terms of flags."""
+"""Printing, with the arguments that a message mentions written as flags."""
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TextIO
 
-from cfbook.files.load import NetworkError
+from cfbook._checks import Argument, Message
+from cfbook.files.messages import RadioFields, SheetOption
 
-KEYWORD = r"(antennas|beam|method|model|pilot|pilot_length|tol)"
-# How those messages write an argument, and how to write its flag instead.
-REWRITES = [
-    (r"Radio\((pilot_length=\d+)\)", r"\1"),
-    (r"max_iterations\. Raise that, or tol", "its limit of iterations. Raise tol"),
-    (r"(Raise|longer) (tol|pilot_length)\b", r"\1 --\2"),
-    (rf"\b{KEYWORD}='([\w-]+)'", r"--\1 \2"),
-    (rf"\b{KEYWORD}=", r"--\1 "),
-    (rf"^{KEYWORD}(?= must| gives|\[)", r"--\1"),
-    (r"^(\w+_power_w)(?= must)", r"--\1 (\1)"),
-    (r"--pilot\b", "--pilots"),
-]
+# The arguments of the package that a flag sets. Any other keeps its own name.
+FLAGS = {
+    name: "--" + name.replace("_", "-")
+    for name in (
+        "groups user_groups variable transpose axes drop long skip_columns unit "
+        "tx_power_dbm missing downlink_power_w pilot_power_w noise_power_w "
+        "pilot_length antennas beam serving serving_variable strongest_aps "
+        "model method tol jobs only drops seed"
+    ).split()
+} | {"pilot": "--pilots"}
 
 
 def say(*lines: str, stream: TextIO | None = None) -> None:
@@ -31,26 +28,37 @@ def say(*lines: str, stream: TextIO | None = None) -> None:
 
 def complain(kind: str, message: object) -> None:
     """Print an error or a warning as one line."""
-    if isinstance(message, NetworkError):
-        message = f"{message.args[0]}: {with_flags(message.args[1])}"
-    say(f"cfbook: {kind}: " + " ".join(str(message).splitlines()), stream=sys.stderr)
+    line = " ".join(with_flags(message).splitlines())
+    say(f"cfbook: {kind}: {line}", stream=sys.stderr)
 
 
-def with_flags(message: str) -> str:
-    """Turn ``method='apg'`` into ``--method apg``.
-
-    Pass only the messages of `Radio`, `Network` and `solve`. These see no file, so
-    their messages cannot contain the name of a user's file, column or variable.
-    """
-    for pattern, replacement in REWRITES:
-        message = re.sub(pattern, replacement, message)
-    return re.sub(r"--\w+", lambda flag: flag[0].replace("_", "-"), message)
+def with_flags(message: object) -> str:
+    """The text of an error or a warning, with ``--method apg`` for ``method='apg'``."""
+    return message.spelled(as_flag) if isinstance(message, Message) else str(message)
 
 
-@contextmanager
-def errors_with_flags() -> Iterator[None]:
-    """Apply `with_flags` to an error of `Radio` or `solve`."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(with_flags(str(error))) from None
+def as_flag(argument: Argument) -> str:
+    """What to type for an argument, with its value if it has one."""
+    value = argument.value
+    name, bracket, index = argument.name.partition("[")  # as in groups[1]
+    if isinstance(value, RadioFields):
+        return " ".join(as_flag(Argument(*field)) for field in value.items())
+    if name == "max_iterations":
+        return "its limit of iterations"
+    if name not in FLAGS:
+        return str(argument)
+    flag = FLAGS[name] + bracket + index
+    if isinstance(argument, SheetOption) and name == "variable":
+        flag = "--sheet"
+    if value is None or value is True:
+        return flag
+    if name == "missing" and value != "empty":
+        return f"{flag}={_typed(value)}"  # after a space, -1e3 would be another flag
+    return f"{flag} {_typed(value)}"
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.8g}"
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return text if re.fullmatch(r"[\w,.-]+", text) else f'"{text}"'

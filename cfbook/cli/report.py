@@ -29,6 +29,9 @@ def report(net: cf.Network, sol: cf.Solution) -> Report:
         "worst_users": [int(users[sol.rates[users].argmin()]) for users in members],
         "rates": sol.rates.tolist(),
         "eta": sol.eta.tolist(),
+        "downlink_power_w": net.radio.downlink_power_w,
+        "pilot_power_w": net.radio.pilot_power_w,
+        "noise_power_w": net.radio.noise_power_w,
     }
 
 
@@ -43,6 +46,11 @@ def describe(nets: Sequence[cf.Network]) -> Iterator[str]:
         yield f"The {net.n_groups} groups share {net.n_pilots} pilot(s)"
     if (served := np.mean([each.serving.mean() for each in nets])) < 1:
         yield f"{served:.0%} of the pairs (AP, group) are served"
+    yield (
+        f"Powers: {net.radio.downlink_power_w:g} W at each AP, "
+        f"{net.radio.pilot_power_w:g} W for each pilot, "
+        f"{net.radio.noise_power_w:.3g} W of noise"
+    )
     yield f"Each user's best link has an SNR of {snr.min():.0f} to {snr.max():.0f} dB"
 
 
@@ -63,9 +71,10 @@ def one_as_text(result: Report) -> Iterator[str]:
 
 def many_as_text(results: Sequence[Report], n_drops: int) -> Iterator[str]:
     """The median and the 5th percentile of the drops' minimum rates."""
+    methods = " and ".join(dict.fromkeys(result["method"] for result in results))
     yield (
         f"Minimum rate of {len(results)} of {n_drops} drops, in nat/s/Hz under the "
-        + '"{model}" model, by {method}:'.format(**results[0])
+        f'"{results[0]["model"]}" model, by {methods}:'
     )
     yield f"  {'':<15}{'median':<11}5th percentile"
     for label, rates in _minimum_rates(results).items():

@@ -12,11 +12,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 import cfbook as cf
-from cfbook._checks import integer, positive
+from cfbook._checks import ArgumentError, integer, positive
 from cfbook.cli import report
 from cfbook.cli.flags import RADIO_HELP
-from cfbook.cli.messages import complain, errors_with_flags, say, with_flags
+from cfbook.cli.messages import complain, say, with_flags
 from cfbook.cli.report import Report
+from cfbook.files.formats import SUFFIXES, TEXT
 from cfbook.files.load import load_serving
 from cfbook.files.messages import listed
 from cfbook.files.writing import check_writable, write_whole
@@ -25,6 +26,10 @@ Outcomes = Generator[Report | str, None, None]
 # A solve that ends within this many seconds shows no progress.
 QUIET_SECONDS = 3.0
 PICTURES = (".png", ".pdf", ".svg")
+# CSV text under such a name would destroy a file of that format, or pose as one.
+NOT_CSV = [suffix for suffix in SUFFIXES if suffix not in TEXT]
+# Pilots are far weaker than the data if an AP has this many times their power.
+WEAK_PILOTS = 10
 # The flags that are keywords of `load_drops` as they are.
 PASSED_ON = (
     "user_groups variable transpose axes long unit tx_power_dbm missing "
@@ -34,11 +39,10 @@ PASSED_ON = (
 
 def solve(args: Namespace) -> int:
     """Run the command, and return its exit status."""
-    integer("--jobs", args.jobs)
-    positive("--tol", args.tol)
+    integer("jobs", args.jobs)
+    positive("tol", args.tol)
     _check_outputs(args)
-    with errors_with_flags():
-        radio = cf.Radio(**{name: getattr(args, name) for name in RADIO_HELP})
+    radio = _radio(args)
     if isinstance(args.pilot, list) and (n := max(args.pilot) + 1) > radio.pilot_length:
         raise ValueError(f"--pilots has {n} different labels; use --pilot-length {n}")
     drops = cf.load_drops(
@@ -51,6 +55,21 @@ def solve(args: Namespace) -> int:
         **{name: getattr(args, name) for name in PASSED_ON},
     )
     return _solve_all(drops, args) if args.drop == "all" else _solve_one(drops, args)
+
+
+def _radio(args: Namespace) -> cf.Radio:
+    """The radio of the flags. Warn if the pilots may have stayed in another unit."""
+    values = {name: getattr(args, name) for name in RADIO_HELP}
+    radio = cf.Radio(**{name: x for name, x in values.items() if x is not None})
+    data, pilot = radio.downlink_power_w, radio.pilot_power_w
+    if args.pilot_power_w is None and data > WEAK_PILOTS * pilot:
+        complain(
+            "warning",
+            f"the pilots have the default power, {pilot:g} W, and the data have "
+            f"{data / pilot:,.0f} times as much. If they should be equal, add "
+            f"--pilot-power-w {data:g}; if not, state the pilots' power with that flag",
+        )
+    return radio
 
 
 def _check_outputs(args: Namespace) -> None:
@@ -66,6 +85,12 @@ def _check_outputs(args: Namespace) -> None:
                 raise ValueError(f"{flag} {rule}: {path}")
             check_writable(path.resolve().parent)
             taken.append(path)
+    for path in (args.out, args.out.resolve()) if args.out else ():
+        if path.suffix.lower() in NOT_CSV:
+            raise ValueError(
+                f"--out writes CSV text, which {path.name} cannot hold; use a name "
+                f"such as {path.stem}.csv. For JSON, add --json and save the output"
+            )
 
 
 def _same(a: Path, b: Path) -> bool:
@@ -73,17 +98,22 @@ def _same(a: Path, b: Path) -> bool:
 
 
 def _solve_one(drops: cf.Drops, args: Namespace) -> int:
-    net = drops.one(args.drop)
+    try:
+        net = drops.one(args.drop)
+    except ArgumentError as error:
+        if error.argument != "drop":
+            raise
+        raise ArgumentError(*error.parts, ". To solve each, use --drop all") from None
+    label = args.method or "solving"
     with (
-        errors_with_flags(),
         warnings.catch_warnings(record=True) as caught,  # until the bar has closed
-        tqdm(desc=args.method, unit=" iterations", delay=QUIET_SECONDS) as bar,
+        tqdm(desc=label, unit=" iterations", delay=QUIET_SECONDS) as bar,
     ):
         sol = cf.solve(
             net, args.method, args.model, args.tol, callback=lambda eta: bar.update()
         )
     for warning in caught:
-        complain("warning", with_flags(str(warning.message)))
+        complain("warning", warning.message)
     result = report.report(net, sol) | {"left_out": drops.left_out}
     if args.out:
         write_whole(args.out, report.shares_csv([result]))
@@ -94,12 +124,12 @@ def _solve_one(drops: cf.Drops, args: Namespace) -> int:
 
 def _solve_all(drops: cf.Drops, args: Namespace) -> int:
     nets: dict[int, cf.Network] = {}
-    faults: dict[int, object] = {}
+    faults: dict[int, str] = {}
     for drop in range(len(drops)):
         try:
             nets[drop] = drops[drop]
         except ValueError as error:
-            faults[drop] = error.with_traceback(None)
+            faults[drop] = with_flags(error)
     results, on_screen = [], sys.stdout.isatty()
     if nets:
         _introduce(drops, list(nets.values()), args)
@@ -143,17 +173,20 @@ def _outcomes(nets: list[cf.Network], args: Namespace) -> Outcomes:
         yield from tqdm(outcomes, "drops", len(nets), unit="drop")
 
 
-def _attempt(method: str, model: str, tol: float, net: cf.Network) -> Report | str:
+def _attempt(
+    method: str | None, model: str, tol: float, net: cf.Network
+) -> Report | str:
     """One drop's report, or why there is none."""
     try:
         return report.report(net, cf.solve_quietly(net, method, model, tol))
     except ValueError as error:
-        return with_flags(str(error))
+        return with_flags(error)
 
 
 def _introduce(drops: cf.Drops, nets: list[cf.Network], args: Namespace) -> None:
     """Say how the file was understood. With --json, standard output is JSON alone."""
+    notes = drops.notes if args.drop == "all" else drops.notes_on(args.drop or 0)
     if not args.json:
-        say(*drops.notes, *report.describe(nets))
+        say(*notes, *report.describe(nets))
     elif not drops.plain:
-        say(*drops.notes, stream=sys.stderr)
+        say(*notes, stream=sys.stderr)

@@ -7,12 +7,13 @@ Rule 2: implausible gains are named before they are solved.
 
 formats/    bytes to `Raw`: an array, or rows of text with nothing decided
 headings    `Raw` to `Table`: titles, headers and labels are set aside (rule 1)
-layout      `Table` to `Links`: which number is which drop, AP and user
-plausible   rows and columns of `Links` that do not look like gains (rule 2)
-units       `Links` to gains: missing values, units and SNRs (rule 2)
+layout      `Table` to `Grid`: which number is which drop, AP and user. A table with
+            one link in each row goes through `long_table`
+plausible   rows and columns of the `Grid` that do not look like gains (rule 2)
+units       `Grid` to gains: missing values, units and SNRs (rule 2)
 
-They share `cells`, `limits` and `messages`. `moments` reads a simulator's averages
-through formats/ alone, and `writing` stands apart.
+They share `limits`, `messages`, `cells` and `rows`. `moments` reads a simulator's
+averages through formats/ alone, and `writing` stands apart.
 """
 
 from cfbook.files.load import Drops, load_drops, load_network

@@ -1,20 +1,45 @@
-"""How the steps complain."""
+"""How the steps complain.
+
+A message is a list of text and options. Python callers read ``unit='db'`` where the
+command line reads ``--unit db``.
+"""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from cfbook._checks import ArgumentError, Part
+from cfbook._checks import Argument, ArgumentError, Message, Part
 from cfbook.files.limits import REMEDY, TooLarge
 
+Phrase = list[Part]
 
-class FileWarning(UserWarning):
+
+class FileWarning(Message, UserWarning):
     """A file was read, but perhaps not as its author meant."""
 
 
-def warn(message: str) -> None:
+class Option(Argument):
+    """An argument of `load_drops`. Many are common words, so a bare one is marked."""
+
+    def __str__(self) -> str:
+        return f"`{self.name}`" if self.value is None else super().__str__()
+
+
+class SheetOption(Option):
+    """`variable` where it names a sheet, as the command line has a flag for that."""
+
+
+class RadioFields(dict[str, float]):
+    """The value of the option `radio`, of which each field has a flag of its own."""
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={value:g}" for name, value in self.items())
+        return f"Radio({fields})"
+
+
+def warn(*parts: Part) -> None:
     """Say that a file may have been misread."""
-    warnings.warn(message, FileWarning, stacklevel=2)
+    warnings.warn(FileWarning(*parts), stacklevel=2)
 
 
 @contextmanager
@@ -48,3 +73,11 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     texts = [*map(str, items)]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def joined(separator: str, phrases: Iterable[Sequence[Part]]) -> Phrase:
+    """As `str.join`, for phrases that may have options in them."""
+    parts: Phrase = []
+    for phrase in phrases:
+        parts += [separator, *phrase] if parts else phrase
+    return parts

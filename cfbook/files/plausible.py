@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 
 from cfbook._checks import Array, Mask
-from cfbook.files.layout import Links
+from cfbook.files.grid import APS, USERS, Grid
 from cfbook.files.messages import warn
 from cfbook.radio import from_db, to_db
 
@@ -21,16 +21,21 @@ CHANCE = 3e-5
 SAMPLE = 32  # values of each line
 
 
-def name_suspects(links: Links, snr_db: Array, linear: bool) -> Array:
-    """Warn of suspect APs and users, and return the values of the others."""
-    rest = links.values
-    for axis in (0, 1):
-        values, db = _sample(links.values, axis), _sample(snr_db, axis)
+def name_suspects(grid: Grid, snr_db: Array, linear: bool, fillers: Array) -> Array:
+    """Warn of suspect APs and users, and return the values of the others.
+
+    `fillers` are values that were named already, as they may stand for no link.
+    """
+    rest = grid.values
+    for axis in [APS] if grid.users_change else [APS, USERS]:
+        values, db = _sample(grid.values, axis), _sample(snr_db, axis)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            found = _suspects(values, db, linear)
-        for reason in (reason for reason in found if found[reason].any()):
-            place, remedy = links.lines(axis, np.flatnonzero(found[reason]).tolist())
-            warn(f"{place}: {reason}; if that is not gains, {remedy}")
+            found = _suspects(values, db, linear, fillers)
+        for reason, lines in found.items():
+            if numbers := np.flatnonzero(lines).tolist():
+                place = grid.place_of_lines(axis, numbers)
+                remedy = grid.removal(axis, numbers)
+                warn(f"{place}: {reason}; if that is not gains, ", *remedy)
         rest = rest.compress(~np.any([*found.values()], axis=0), axis + 1)
     return rest
 
@@ -42,19 +47,24 @@ def _sample(stack: Array, axis: int) -> Array:
     return np.where(np.isfinite(some), some, np.nan)
 
 
-def _suspects(values: Array, db: Array, linear: bool) -> dict[str, Mask]:
+def _suspects(
+    values: Array, db: Array, linear: bool, fillers: Array
+) -> dict[str, Mask]:
     """For each reason, its lines. Each test sees what the earlier ones have passed."""
-    far, (flat, mean) = _far(db), np.zeros((2, len(db)), bool)
+    heard = np.where(np.isin(values, fillers), np.nan, db)
+    far = _far(heard)
+    flat, deaf, mean = np.zeros((3, len(db)), bool)
     step = _last_digit(values)
     in_db = 10 / np.log(10) / abs(values) if linear else np.ones_like(values)
-    flat[~far] = _constant(db[~far], (step * in_db)[~far])
+    flat[~far], deaf[~far] = _constant(heard[~far], (step * in_db)[~far])
     rest = np.flatnonzero(~far & ~flat)
     for end in range(len(rest), max(len(rest) - 4, 2), -1):  # "max" may follow "mean"
         i = rest[:end]
         mean[i] |= _mean(values[i], db[i], step[i], in_db[i], linear)
     return {
         "far from the rest, like a room number": far,
-        "nearly constant, like a coordinate": flat,
+        "nearly constant, like a coordinate": flat & ~deaf,
+        "always the same weak value, as if nothing was heard": flat & deaf,
         "equal to the mean or the sum of the others": mean,
     }
 
@@ -69,16 +79,22 @@ def _far(db: Array) -> Mask:
     return (np.digitize(level, cuts) != np.digitize(body, cuts)) & ~np.isnan(level)
 
 
-def _constant(db: Array, step_db: Array) -> Mask:
-    """The lines of four or more values that hardly vary, while most lines do."""
+def _constant(db: Array, step_db: Array) -> tuple[Mask, Mask]:
+    """The lines of four or more values that hardly vary, while most lines do.
+
+    Also returns the lines that have one value, at or below all that vary.
+    """
     low, high = np.nanmin(db, axis=1), np.nanmax(db, axis=1)
     width = np.maximum((high - low)[:, None], np.fmin(step_db, np.nanmedian(step_db)))
     width[:, 0] = np.nan  # the first value is free
     flat = high - low < CONSTANT * np.nanmedian(high - low)
-    # A receiver has a floor, and the book's path loss has a ceiling, at 34 dB of SNR.
-    floor = (high == np.nanmin(low)) & (np.sum(low == np.nanmin(low)) > 1)
-    flat &= ~floor & (abs(high - 34) > 0.5) & (np.isfinite(db).sum(axis=1) >= 4)
-    return flat & _unlikely(width, db)
+    deaf = (high == low) & (high <= np.nanmin(low[~flat], initial=np.inf))
+    # A receiver has a floor, which other lines reach too.
+    levels, counts = np.unique(low, return_counts=True)
+    flat &= ~(deaf & np.isin(low, levels[counts > 1]))
+    # The book's path loss has a ceiling, at 34 dB of SNR.
+    flat &= (abs(high - 34) > 0.5) & (np.isfinite(db).sum(axis=1) >= 4)
+    return flat & _unlikely(width, db), deaf
 
 
 def _mean(values: Array, db: Array, step: Array, in_db: Array, linear: bool) -> Mask:

@@ -1,15 +1,15 @@
-"""From `Links` to gains: missing values, units, and SNRs that no link has (rule 2)."""
+"""From `Grid` to gains: missing values, units, and SNRs that no link has (rule 2)."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from itertools import product
 from numbers import Real
 
 import numpy as np
 
-from cfbook._checks import Array, Mask, one_of
-from cfbook.files.layout import Links
-from cfbook.files.messages import warn
+from cfbook._checks import ArgumentError, Array, Mask, one_of
+from cfbook.files.grid import APS, USERS, Grid
+from cfbook.files.messages import Option, Phrase, RadioFields, joined, warn
+from cfbook.files.table import IF_NO_LINK
 from cfbook.radio import Radio, from_db, noise_power, to_db
 
 UNITS = {"linear": "ratios", "db": "in dB", "loss-db": "path losses", "dbm": "in dBm"}
@@ -19,6 +19,9 @@ RESCALED_NOISE_W = 1e-6
 POSSIBLE_DB, LIKELY_DB = (-70, 80), (-30, 70)
 # The weakest value is taken for a floor if it fills this share, and this many links.
 FLOOR_SHARE, FLOOR_COUNT = 0.1, 4
+# Any value is named if it fills more than this share, and this many links.
+FILLER_SHARE, FILLER_COUNT = 0.25, 8
+SENT = Option("tx_power_dbm")
 
 Missing = float | str | Sequence[float | str] | None
 
@@ -28,15 +31,19 @@ class Units:
 
     def __init__(self, unit: str, sent: float | None, missing: Missing, radio: Radio):
         if (one_of("unit", unit, UNITS) == "dbm") != (sent is not None):
-            raise ValueError("--unit dbm and --tx-power-dbm (as sent) go together")
+            raise ArgumentError(
+                Option("unit", "dbm"), " and ", SENT, " (as sent) go together"
+            )
         self.unit, self.sent, self.radio = unit, sent or 0.0, radio
         if not (isinstance(self.sent, Real) and np.isfinite(self.sent)):
-            raise ValueError(f"--tx-power-dbm must be a number; got {sent!r}")
+            raise ArgumentError(SENT, f" must be a number; got {sent!r}")
         given = [] if missing is None else np.ravel(np.array(missing, object)).tolist()
         self.markers: list[float] = [value for value in given if value != "empty"]
         self.gaps: bool = "empty" in given  # whether an empty cell means no link
         if not all(isinstance(v, Real) and v == v for v in self.markers):
-            raise ValueError(f"--missing must be a number or 'empty'; got {missing!r}")
+            raise ArgumentError(
+                Option("missing"), f" must be a number or 'empty'; got {missing!r}"
+            )
 
     def absent(self, values: Array) -> Mask:
         """Where `values` stand for no link."""
@@ -48,24 +55,40 @@ class Units:
     @np.errstate(invalid="ignore")
     def db(self, values: Array, unit: str) -> Array:
         """The gains in dB: -inf for no link, and NaN for a negative ratio."""
-        db = to_db(values) if unit == "linear" else values - self.sent * (unit == "dbm")
-        return np.where(self.absent(values), -np.inf, -db if unit == "loss-db" else db)
+        if unit == "linear":
+            db = to_db(values)
+        elif unit == "dbm":
+            db = values - self.sent
+        else:
+            db = -values if unit == "loss-db" else values
+        return np.where(self.absent(values), -np.inf, db)
 
-    def check(self, values: Array) -> None:
-        """Warn of values that may stand for no link, and of impossible SNRs."""
+    def name_fillers(self, grid: Grid) -> Array:
+        """Warn of the values that fill much of the table, and return them."""
+        values = grid.values
+        no_link = np.isneginf(self.db(values, self.unit))
+        levels, counts = np.unique(
+            values[np.isfinite(values) & ~no_link], return_counts=True
+        )
+        common = (counts > FILLER_SHARE * grid.n_cells) & (counts >= FILLER_COUNT)
+        for level, count in zip(levels[common], counts[common], strict=True):
+            _warn_of_filler(f"the value {level:g}", level, count / grid.n_cells)
+        return levels[common]
+
+    def check(self, values: Array, fillers: Array) -> None:
+        """Warn of other values that may stand for no link, and of impossible SNRs."""
         db, noise = self.db(values, self.unit), self.radio.noise_power_w
         levels, counts = np.unique(db[np.isfinite(db)], return_counts=True)
         # A floor is a heap. A file with true zeros has its own way to say "no link".
         heap = len(counts) > 3 and counts[0] > 2 * counts[1:].max()
         zeros = (np.isneginf(db) & ~self.absent(values)).any()
         if heap and counts[0] >= max(FLOOR_COUNT, FLOOR_SHARE * db.size) and not zeros:
-            floor = values[db == levels[0]][0]
-            warn(
-                f"the weakest value, {floor:g}, fills {counts[0] / db.size:.0%} of the "
-                f"links; if it means that nothing was heard, add --missing={floor:.8g}"
-            )
-        if self.unit == "dbm" and levels.max(initial=-np.inf) == -self.sent < 0:
-            warn("0 dBm is read as a power; if it means no link, add --missing=0")
+            floor, share = values[db == levels[0]][0], counts[0] / db.size
+            if floor not in fillers:
+                _warn_of_filler(f"the weakest value, {floor:g},", floor, share)
+        strongest_is_zero = levels.max(initial=-np.inf) == -self.sent < 0
+        if self.unit == "dbm" and strongest_is_zero and 0 not in fillers:
+            warn("0 dBm is read as a power; if it means no link, add ", _missing(0))
         for drop, each in enumerate(db):
             snr = self._snr(each, noise)
             refused = np.isinf(snr) or _bad(each, noise).any()  # when it is taken
@@ -73,58 +96,94 @@ class Units:
                 where = f"in drop {drop}, " if len(db) > 1 else ""
                 return warn(
                     f"{where}the median user's best link has an SNR of {snr:.0f} dB, "
-                    f"which no real link has. {self._hint(values[drop])}"
+                    "which no real link has. ",
+                    *self._hint(values[drop]),
                 )
 
-    def gains(self, links: Links, drop: int) -> Array:
+    def gains(self, grid: Grid, drop: int) -> Array:
         """One drop's (M, K) linear gains, if they can be gains."""
-        values, noise = links.values[drop], self.radio.noise_power_w
+        values, noise = grid.values[drop], self.radio.noise_power_w
         db, linear = self.db(values, self.unit), self.unit == "linear"
         if not (bad := _bad(db, noise)).any():
             return np.where(np.isinf(db), 0, values) if linear else from_db(db)
         if (empty := bad & np.isnan(values)).any():
-            advice = "if that means no link, add --missing empty"
-            raise ValueError(f"{links.place(empty)} is missing: {advice}")
-        first, share = values[bad][0], bad.mean(axis=int(links.by_user))
+            place = grid.place_of_link(drop, empty)
+            raise ArgumentError(f"{place} is missing: ", *IF_NO_LINK)
+        first = values[bad][0]
+        share = bad.mean(axis=USERS if grid.by_user else APS)  # of each column
         if not _within(self._snr(db, noise), POSSIBLE_DB):
             advice = self._hint(values)
         # The other values are plausible as they stand, so no unit is the answer.
-        elif links.columns and share[share > 0].min() > 0.5:
-            flag = links.table.as_flag(np.array(links.columns)[share > 0].tolist())
-            advice = f"If that is not gains, add --skip-columns {flag}"
+        elif grid.columns and share[share > 0].min() > 0.5:
+            columns = np.array(grid.columns)[share > 0].tolist()
+            advice = ["If that is not gains, add ", grid.table.skipping(columns)]
         elif (values[bad] == first).all():
-            advice = f"If it means no link, add --missing={first:.8g}"
+            advice = ["If it means no link, add ", _missing(first)]
         else:
-            advice = "Correct or delete what is not gains"
+            advice = ["Correct or delete what is not gains"]
         strong = f"that is a gain of {db[bad][0]:+.3g} dB, and a real one is below 0 dB"
         rule = "a gain is never negative" if np.isnan(db[bad][0]) else strong
-        raise ValueError(f"{links.place(bad)} is {first:g}: {rule}. {advice}")
+        place = grid.place_of_link(drop, bad)
+        raise ArgumentError(f"{place} is {first:g}: {rule}. ", *advice)
 
     def _snr(self, db: Array, noise: float) -> float:
         """The SNR in dB of the median user's best link, among what can be gains."""
         best = np.sort(np.where(_bad(db, noise), -np.inf, db).max(axis=0))
         return best[len(best) // 2] + to_db(self.radio.downlink_power_w / noise)
 
-    def _hint(self, values: Array) -> str:
+    def _hint(self, values: Array) -> Phrase:
         """The likely readings: those with the fewest changes that give real SNRs."""
-        down, pilot, now, _ = astuple(self.radio)
-        divided = "divided by the noise in {}W, add --noise-power-w 1".format
-        in_mw = f" --downlink-power-w {1e3 * down:g} --pilot-power-w {1e3 * pilot:g}"
-        noises = {1.0: divided(""), 1e-3: divided("m") + in_mw}
-        if now >= RESCALED_NOISE_W:
-            noises = {noise_power(): "not divided by the noise, omit --noise-power-w"}
-        only = " without --tx-power-dbm" if self.unit == "dbm" else ""
-        found: dict[int, list[str]] = {}
-        for noise, unit in product([now] if only else [now, *noises], [*UNITS][:3]):
-            changes = [f"{UNITS[unit]}, use --unit {unit}{only}"] * (unit != self.unit)
-            changes += [noises[noise]] if noise != now else []
-            db = self.db(values, unit)
+        noises: dict[float, Phrase] = {self.radio.noise_power_w: []}
+        if self.unit != "dbm":
+            noises |= self._other_noises()
+        by_changes: dict[int, list[Phrase]] = {}
+        for noise, unit in product(noises, ["linear", "db", "loss-db"]):
+            changes = [c for c in (self._change_to(unit), noises[noise]) if c]
             varied = unit == "linear" or np.nanmax(abs(values)) > 1  # else no dB
-            if changes and varied and _within(self._snr(db, noise), LIKELY_DB):
-                text = "If they are " + "; if also ".join(changes)
-                found.setdefault(len(changes), []).append(text)
-        check = "Check --tx-power-dbm" if only else "No other unit gives real SNRs"
-        return ". ".join(found[min(found)]) if found else check
+            snr = self._snr(self.db(values, unit), noise)
+            if changes and varied and _within(snr, LIKELY_DB):
+                reading: Phrase = ["If they are ", *joined("; if also ", changes)]
+                by_changes.setdefault(len(changes), []).append(reading)
+        if by_changes:
+            return joined(". ", by_changes[min(by_changes)])
+        if self.unit == "dbm":
+            return ["Check ", SENT]
+        return ["No other unit gives real SNRs"]
+
+    def _change_to(self, unit: str) -> Phrase:
+        if unit == self.unit:
+            return []
+        change: Phrase = [f"{UNITS[unit]}, use ", Option("unit", unit)]
+        return [*change, " without ", SENT] if self.unit == "dbm" else change
+
+    def _other_noises(self) -> dict[float, Phrase]:
+        """The noises in W that the file's author may have meant, and how to say so."""
+        if self.radio.noise_power_w >= RESCALED_NOISE_W:
+            omit = Option("noise_power_w")
+            return {noise_power(): ["not divided by the noise, omit ", omit]}
+        in_w = RadioFields(noise_power_w=1)
+        in_mw = RadioFields(
+            noise_power_w=1,
+            downlink_power_w=1e3 * self.radio.downlink_power_w,
+            pilot_power_w=1e3 * self.radio.pilot_power_w,
+        )
+        return {
+            1.0: ["divided by the noise in W, add ", Option("radio", in_w)],
+            1e-3: ["divided by the noise in mW, add ", Option("radio", in_mw)],
+        }
+
+
+def _warn_of_filler(name: str, value: float, share: float) -> None:
+    warn(
+        f"{name} fills {share:.0%} of the links; if it means that nothing was heard, "
+        "add ",
+        _missing(value),
+    )
+
+
+def _missing(value: float) -> Option:
+    """The option that marks `value`, without the digits that single precision adds."""
+    return Option("missing", float(f"{value:.8g}"))
 
 
 def _bad(db: Array, noise: float) -> Mask:

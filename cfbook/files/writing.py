@@ -3,7 +3,9 @@
 import csv
 import io
 import os
+import stat
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -24,11 +26,29 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write beside `path`, then rename, so an interrupt keeps the old file or none."""
+    """Write beside `path`, then rename, so an interrupt keeps the old file or none.
+
+    A file that is replaced keeps its permissions.
+    """
     path = path.resolve()
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    old = path.stat() if path.exists() else None
     try:
+        if old:
+            partial.touch(mode=0o600)  # the content may be private
         partial.write_bytes(content)
+        if old:
+            _take_permissions(partial, old)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _take_permissions(path: Path, old: os.stat_result) -> None:
+    # Some users may not change the group, and some drives keep no permissions.
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(path, -1, old.st_gid)
+            os.chown(path, old.st_uid, -1)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(old.st_mode))

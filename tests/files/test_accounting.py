@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import cfbook as cf
+from cfbook.cli.messages import with_flags
 from tests.files.makers import save_xlsx
+from tests.files.said import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::cfbook.FileWarning")
 
@@ -29,8 +31,8 @@ def outcome(path, n_users, **options):
             drops = cf.load_drops(path, [n_users], **options)
             gain, places = drops[0].gain, [part["place"] for part in drops.left_out]
         except ValueError as error:
-            said.append(str(error))
-    return gain, said + [str(warning.message) for warning in caught], places
+            said.append(with_flags(error))
+    return gain, said + [with_flags(warning.message) for warning in caught], places
 
 
 def names_line(texts, line):
@@ -109,7 +111,7 @@ def test_everything_that_is_left_out_is_named(read):
     "first", ["about -95", "-95dB", "(95)", "\N{EN DASH}95", "#NV"]
 )
 def test_a_damaged_value_above_a_single_column_is_no_title(read, first):
-    with pytest.raises(ValueError, match=f"line 1 .*{re.escape(first)}"):
+    with refused(f"line 1 .*{re.escape(first)}"):
         read(first, "-101", "-120", n_users=1)
 
 
@@ -137,7 +139,7 @@ def test_headers_and_comments_that_resemble_damage(read, line):
     ],
 )
 def test_a_second_block_does_not_join_in_silence(read, lines):
-    with pytest.warns(cf.FileWarning, match="2 blocks of rows"):
+    with warned("2 blocks of rows"):
         read(*lines)
 
 
@@ -161,17 +163,17 @@ def test_one_piece_of_advice_removes_all_columns_without_numbers(tmp_path, extra
 
 
 def test_a_first_row_is_known_by_its_label(read):
-    with pytest.raises(ValueError, match="line 2 .*'off'"):
+    with refused("line 2 .*'off'"):
         read("AP,a,b,c", "ap0,off,broken,off", f"ap1,{ROWS[0]}", f"ap2,{ROWS[1]}")
 
 
 def test_a_space_in_a_damaged_cell_does_not_replace_the_tabs(read):
-    with pytest.raises(ValueError, match="line 1 .*'about 122.2'"):
+    with refused("line 1 .*'about 122.2'"):
         read("about 122.2\t130.0\t135.9", "132.5\t134.4\t111.7", "127.3\t128.0\t110.2")
 
 
 def test_a_footer_is_not_blamed_on_the_labels(read):
-    with pytest.raises(ValueError, match="line 3 .*is empty; the row is shorter than"):
+    with refused("line 3 .*is empty; the row is shorter than"):
         read(f"north,{ROWS[0]}", f"south,{ROWS[1]}", "The end")
 
 
@@ -194,13 +196,13 @@ def test_only_the_star_is_a_wildcard_and_exact_names_come_first(read, pattern, s
     rows = [f"{ROWS[m]},{ROWS[m + 1]}" for m in range(2)]
     drops = read("a*,ab,[a]1,van_x,van_y,van?", *rows, skip_columns=pattern)
     assert drops.left_out[-1] == {"place": f"column {skipped}", "reason": "skipped"}
-    with pytest.raises(ValueError, match="no column 'z\\*'"):
+    with refused("no column 'z\\*'"):
         read("a,b,c", *ROWS, skip_columns="z*")
 
 
 def test_no_step_imports_a_later_one():
-    steps = "limits messages cells formats table headings layout plausible units load"
-    steps += " moments"
+    steps = "limits messages cells rows formats table headings grid long_table layout"
+    steps += " plausible units load moments"
     order, folder = steps.split(), Path(cf.__file__).with_name("files")
     for path in folder.rglob("*.py"):
         step = Path(path.relative_to(folder).parts[0]).stem

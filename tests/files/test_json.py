@@ -4,6 +4,7 @@ import json
 import pytest
 
 import cfbook as cf
+from tests.files.said import refused
 
 GAIN = [[1.5e-12, 2e-13, 0], [3.25e-11, 4e-12, 5e-14]]
 OTHER = [[1e-12] * 3] * 2
@@ -60,7 +61,7 @@ def test_forms(tmp_path, content, options):
     ],
 )
 def test_refusals(tmp_path, content, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         load(tmp_path, content)
 
 
@@ -71,5 +72,5 @@ def test_any_depth_is_read_or_refused(tmp_path):
 
 
 def test_an_error_counts_items_and_not_lines(tmp_path):
-    with pytest.raises(ValueError, match="in item 1 and again in item 7"):
+    with refused("in item 1 and again in item 7"):
         load(tmp_path, [*RECORDS, RECORDS[0]], long=["ap", "user", "gain"])

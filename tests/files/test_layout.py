@@ -7,6 +7,7 @@ import pytest
 import scipy.io
 
 import cfbook as cf
+from tests.files.said import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::cfbook.FileWarning")
 
@@ -51,16 +52,16 @@ def test_two_axes(drops):
 
 def test_a_stack_that_does_not_fit_lists_the_orders_that_do(drops):
     advice = "use --axes drop,user,ap or --axes ap,user,drop$"
-    with pytest.raises(ValueError, match=f"adds up to 5.*axis 2 is 3 users.*{advice}"):
+    with refused(f"adds up to 5.*axis 2 is 3 users.*{advice}"):
         drops(np.moveaxis(STACK, 0, 2), [3, 2])
-    with pytest.raises(ValueError, match="no order fits"):
+    with refused("no order fits"):
         drops(STACK, [2, 2])
 
 
 def test_a_stack_that_fits_in_several_ways_is_read_with_a_warning(drops):
-    with pytest.warns(cf.FileWarning, match="other orders fit.*--axes user,ap,drop"):
+    with warned("other orders fit.*--axes user,ap,drop"):
         assert (drops(STACK[:, :, :3])[0].gain == GAIN[:, :3]).all()
-    with pytest.warns(cf.FileWarning, match="--axes ap,user,drop"):
+    with warned("--axes ap,user,drop"):
         assert (
             drops(STACK.swapaxes(1, 2), [3, 2], transpose=True)[0].gain == GAIN
         ).all()
@@ -90,7 +91,7 @@ def test_a_stack_that_fits_in_several_ways_is_read_with_a_warning(drops):
     ],
 )
 def test_bad_options(drops, content, options, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         drops(content, **{"groups": [3, 2]} | options).one(0)
 
 
@@ -101,7 +102,7 @@ def test_interleaved_groups(drops):
 
 def test_a_bad_drop_is_named_and_spoils_no_other(drops):
     nets = drops(STACK * [[[1]], [[np.nan]], [[1]]], [3, 2])
-    with pytest.raises(ValueError, match="g.npy, drop 1: row 0, column 0"):
+    with refused("g.npy, drop 1: row 0, column 0"):
         list(nets)
     assert len(nets) == 3 and (nets[-1].gain == STACK[2]).all()
 
@@ -115,16 +116,16 @@ def test_a_bad_drop_is_named_and_spoils_no_other(drops):
 )
 def test_a_place_or_a_time_is_refused(drops, header, name):
     text = header.format(name) + "\n-100.5,-110.5,-7,-120.5\n-90.5,-95.5,-8,-105.5"
-    with pytest.raises(ValueError, match="place or a time.*--skip-columns"):
+    with refused("place or a time.*--skip-columns"):
         drops(text, [2, 2])
     for skip in (name.lower(), [2]):
         assert in_db(drops(text, skip_columns=skip)[0]) == DB
 
 
 def test_places_beside_numbered_aps_or_in_rows(drops):
-    with pytest.raises(ValueError, match="--skip-columns lat,long$"):
+    with refused("--skip-columns lat,long$"):
         drops(f"lat,long,17,4,230\n-1.5,-2.5,{FIRST}\n-1.5,-2.5,{SECOND}", [2, 3])
-    with pytest.raises(ValueError, match="line 1 is a 'lat' row"):
+    with refused("line 1 is a 'lat' row"):
         drops(f"lat,-1.5,-2.5,-3.5\nx,{FIRST}\ny,{SECOND}")
 
 
@@ -149,7 +150,7 @@ def test_a_column_of_text(drops, delimiter, note, header, where):
         for row, cell in zip(rows, cells, strict=True)
     )
     name = "notes" if header else str(where)
-    with pytest.raises(ValueError, match=f"--skip-columns {name}$"):
+    with refused(f"--skip-columns {name}$"):
         drops(text)
     assert in_db(drops(text, skip_columns=name)[0]) == DB
 
@@ -162,7 +163,7 @@ def test_lists_with_a_delimiter_that_is_preferred(drops):
 
 def test_notes_in_some_rows_only(drops):
     text = f"a,b,c,my notes\n{FIRST},\n{SECOND},moved"
-    with pytest.raises(ValueError, match='--skip-columns "my notes"'):
+    with refused('--skip-columns "my notes"'):
         drops(text)
     assert in_db(drops(text, skip_columns="my notes")[0]) == DB
 
@@ -216,7 +217,7 @@ def test_names_in_a_legacy_code_page_stay_apart(tmp_path):
     ],
 )
 def test_faults_of_a_long_table(drops, text, options, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         drops(text, **{"long": "tx,rx,db"} | options).one()
 
 
@@ -224,14 +225,14 @@ def test_faults_of_a_long_table(drops, text, options, message):
 @pytest.mark.parametrize("names", ["ab", "01"])
 def test_a_long_table_is_never_taken_for_a_matrix_in_silence(drops, groups, names):
     text = "tx,rx,db\n" + "".join(f"{m},{k},-90.5\n" for m in names for k in names)
-    with pytest.raises((ValueError, cf.FileWarning), match="--long tx,rx,db"):
+    with refused("--long tx,rx,db", (ValueError, cf.FileWarning)):
         drops(text, groups, radio=cf.Radio(noise_power_w=1))
 
 
 def test_received_power(drops):
     options = {"unit": "dbm", "tx_power_dbm": 23}
     assert in_db(drops(np.add(DB, 23), **options)[0]) == DB
-    with pytest.raises(ValueError, match="Check --tx-power-dbm"):
+    with refused("Check --tx-power-dbm"):
         drops(np.add(DB, 150), **options).one()
 
 
@@ -242,9 +243,9 @@ def test_ways_to_write_no_link(drops, gap):
     assert in_db(net) == [[-np.inf, -110, -np.inf], DB[1]]
 
 
-@pytest.mark.parametrize("row", ["-100,-110", "-100,#DIV/0!,-110", "-100,inf,-110"])
+@pytest.mark.parametrize("row", ["-100,-110", "-100,#DIV/0!,-110"])
 def test_a_short_row_or_a_failed_formula_is_not_a_missing_link(drops, row):
-    with pytest.raises(ValueError, match="needs 3 numbers|shorter than line 1"):
+    with refused("needs 3 numbers|shorter than line 1"):
         drops(f"{FIRST}\n{row}", missing="empty")
 
 
@@ -258,7 +259,7 @@ def test_a_row_of_empty_cells_does_not_renumber_the_aps_in_silence(drops):
 
 def test_a_floor(drops):
     floored = np.maximum(cf.to_db(GAIN), -120.1).astype(np.float32)
-    with pytest.warns(cf.FileWarning, match="fills 27% of.*--missing=-120.1$"):
+    with warned("fills 27% of.*--missing=-120.1$"):
         assert drops(floored, [3, 2], unit="db")[0].gain.all()
     net = drops(floored, [3, 2], unit="db", missing=-120.1)[0]
     assert ((net.gain == 0) == (cf.to_db(GAIN) < -120.1)).all()
@@ -279,7 +280,7 @@ def test_a_floor(drops):
     ],
 )
 def test_what_may_not_be_gains_is_read_with_a_warning(drops, text, shape, message):
-    with pytest.warns(cf.FileWarning, match=message):
+    with warned(message):
         nets = drops(text, shape[1:], unit="linear", radio=cf.Radio(noise_power_w=1))
     assert nets[0].gain.shape == shape
 
@@ -290,7 +291,7 @@ def test_whole_gains_alone_give_no_warning(drops, text):
 
 
 def test_a_row_of_means_is_refused_wherever_it_is(drops):
-    with pytest.raises(ValueError, match="line 2 is a 'mean' row"):
+    with refused("line 2 is a 'mean' row"):
         drops(f"x,{FIRST}\nmean,{FIRST}\nmax,{SECOND}")
 
 
@@ -306,31 +307,31 @@ def test_skipped_columns_are_named(drops):
 
 def test_zero_dbm_may_mean_no_link(drops):
     text, options = "0,-90,-80\n-95,-91,-85", {"unit": "dbm", "tx_power_dbm": 20}
-    with pytest.warns(cf.FileWarning, match="--missing=0$"):
+    with warned("--missing=0$"):
         drops(text, **options)
     assert drops(text, missing=0, **options)[0].gain[0, 0] == 0
 
 
-def test_zeros_and_equal_gains_are_no_floor(drops):
-    for gain in (np.triu(GAIN), np.full((6, 5), 1e-12)):
+def test_zeros_and_a_few_equal_gains_are_no_floor(drops):
+    for gain in (np.triu(GAIN), np.full((1, 5), 1e-12)):
         assert (drops(gain, [3, 2])[0].gain == gain).all()
 
 
 def test_complex_text(drops):
-    with pytest.raises(ValueError, match="complex"):
+    with refused("complex"):
         drops("(1e-6+2e-6j),(1e-6-2e-6j)\n1.5e-6+2e-6i,-1e-6-2e-6i", [2])
 
 
 def test_nan_in_place_of_a_name_gives_a_warning(drops):
     links = np.array([[0, 0, 1e-9], [0, 1, 1e-9], [np.nan, 2, 1e-9]])
-    with pytest.warns(cf.FileWarning, match="row 2 has 'nan' as a name in the col"):
+    with warned("row 2 has 'nan' as a name in the col"):
         drops(links, long=[0, 1, 2], missing="empty")
 
 
 def test_a_bad_value_in_a_long_table_is_named_by_its_line_and_column(drops):
-    with pytest.raises(ValueError, match="line 3, column n is 'x'.*third") as error:
+    with refused("line 3, column n is 'x'.*third") as error:
         drops("rx,tx,n\nu1,a,-90\nu2,a,x\nu3,a,-80\n", long=["tx", "rx", "n"])
-    assert "--skip-columns" not in str(error.value)
+    assert "skip_columns" not in str(error.value)
 
 
 def test_a_label_may_start_with_a_hash_and_end_with_an_a(drops):

@@ -8,6 +8,9 @@ import pytest
 import scipy.io
 
 import cfbook as cf
+from cfbook.files.formats import read
+from cfbook.files.formats.variables import Wanted
+from cfbook.files.headings import tabulate
 from cfbook.files.limits import LIMITS
 from tests.files.makers import cell, save_v73
 
@@ -37,18 +40,57 @@ def test_a_large_file(tmp_path, refused):
 @pytest.mark.parametrize(
     ("name", "text", "before"),
     [
-        ("g.csv", "0\n" * 300, "formats.text._delimiter"),
-        ("g.csv", ("0," * 50 + "0\n") * 3, "formats.text.Row"),
-        ("g.txt", ("0  " * 50 + "0\n") * 3, "formats.text.Row"),
-        ("g.csv", "0,0\n" * 20 + "0," * 20 + "0", "headings._count_labels"),
-        ("g.json", json.dumps([[0] * 200]), "formats.json_file._node"),
+        ("g.csv", "0\n" * 300, "formats.text.choose_delimiter"),
+        ("g.csv", "0,0\n" * 10 + "0," * 20 + "0", "headings._count_labels"),
+        ("g.json", json.dumps([[0] * 101]), "formats.json_file._node"),
         ("g.json", json.dumps([{i: 0} for i in range(20)]), "formats.json_file._rows"),
     ],
-    ids=["lines", "commas", "spaces", "one long row", "JSON", "records"],
+    ids=["lines", "one long row", "JSON", "records"],
 )
 def test_text(tmp_path, refused, name, text, before):
     (tmp_path / name).write_text(text)
     refused(tmp_path / name, f"cfbook.files.{before}")
+
+
+# The text above the data, a row of data, and how many such rows reach the limit.
+SHAPES = {
+    "one column": ("", "-90\n", 100),
+    "a title": ("My gains in dB\n# made today\n\nloss\n", "-90.5\r\n", 100),
+    "old line ends": ("", "-90\r", 100),
+    "blank lines": ("", "-90,-91\n\n", 50),
+    "comments": ("", "-90,-91\n# a, b, c\n", 50),
+    "spaces": ("a b c d\n", "  -90 \t -91   -92 -93 \n", 25),
+    "margins": ("", ";-90,5" * 20 + ";\n", 5),
+    "numbered columns": ("0,1,2,3\n", "-90,-91,-92,-93\n", 25),
+    "quoted labels": ("AP,a,b,c\n", '"M\u00fcnchen, Nord",-90,-91,-92\n', 25),
+    "one line": ("", "-90,", 100),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_text_of_any_shape_is_read_at_the_limit_and_refused_early_past_it(
+    tmp_path, refused, monkeypatch, shape
+):
+    monkeypatch.setattr("cfbook.files.formats.text_size.PIECE", 30)
+    (above, row, count), path = SHAPES[shape], tmp_path / "g.csv"
+    path.write_bytes((above + row * count).encode())
+    assert tabulate(read(path, Wanted(None))).cells.size == 100
+    path.write_bytes((above + row * (count + 1)).encode())
+    refused(path, "cfbook.files.formats.text.Raw")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-90,-91\n" * 10 + "-90," * 9 + "\n" + "-90,-91\n" * 10,
+        "-90,-91" + "," * 200,
+        "a," * 200 + "\n-90,-91\n-90,-91",
+    ],
+    ids=["a long row in the middle", "empty cells", "a long header"],
+)
+def test_uneven_text_is_refused_early(tmp_path, refused, text):
+    (tmp_path / "g.csv").write_text(text)
+    refused(tmp_path / "g.csv", "cfbook.files.formats.text.Raw")
 
 
 def test_numpy(tmp_path, refused):
@@ -92,7 +134,7 @@ def test_hdf5_structs_that_are_small_but_many(tmp_path, refused):
 
 def test_groups_are_counted_before_their_users_are_listed(tmp_path, monkeypatch):
     monkeypatch.setitem(LIMITS, "numbers", 100)
-    with pytest.raises(ValueError, match="100 numbers; --groups adds up to 101"):
+    with pytest.raises(ValueError, match="100 numbers; `groups` adds up to 101"):
         cf.load_network(tmp_path / "g.csv", [100, 1])
 
 

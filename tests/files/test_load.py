@@ -1,9 +1,13 @@
+import pickle
+import warnings
+
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
 
 import cfbook as cf
+from tests.files.said import refused
 
 GAIN = cf.small_network().gain
 STACK = np.array([GAIN, 2 * GAIN, 3 * GAIN])
@@ -74,5 +78,32 @@ def test_formats(tmp_path, name, content, options):
     ],
 )
 def test_refusals(tmp_path, name, content, options, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         cf.load_network(save(tmp_path / name, content), [3, 2], **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "advice"),
+    [
+        (cf.to_db(GAIN), {}, "unit='db'"),
+        (GAIN.T, {}, "transpose=True"),
+        (np.c_[GAIN, np.arange(2, 8)], {}, "skip_columns=[5]"),
+        (np.dstack([GAIN, 9 * GAIN]), {"drop": 0}, "axes='ap,user,drop'"),
+        (
+            GAIN / cf.noise_power() / 1000,
+            {},
+            "radio=Radio(noise_power_w=1, downlink_power_w=200, pilot_power_w=200)",
+        ),
+    ],
+)
+def test_a_python_caller_reads_arguments_that_work(tmp_path, content, options, advice):
+    path = save(tmp_path / "g.npy", content)
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises((ValueError, cf.FileWarning)) as caught,
+    ):
+        cf.load_network(path, [3, 2], **options)
+    assert advice in str(pickle.loads(pickle.dumps(caught.value)))
+    options = options | eval(f"dict({advice})", {"Radio": cf.Radio})
+    net = cf.load_network(path, [3, 2], **options)
+    np.testing.assert_allclose(net.radio.rho_d * net.gain, cf.Radio().rho_d * GAIN)

@@ -14,9 +14,10 @@ import scipy.sparse
 import cfbook as cf
 from cfbook.files.limits import LIMITS
 from tests.files.makers import cell, save_v73
+from tests.files.said import refused, warned
 
 GAIN = cf.small_network().gain
-XY = np.ones((6, 2))
+XY = np.arange(12.0).reshape(6, 2)
 SAVERS = {
     "6": scipy.io.savemat,
     "7": lambda path, content: scipy.io.savemat(path, content, do_compression=True),
@@ -75,7 +76,7 @@ def test_containers(saved, content, options, name):
     ],
 )
 def test_refusals(saved, content, options, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         cf.load_network(saved(content), [3, 2], **options)
 
 
@@ -89,7 +90,7 @@ def test_a_vector_beside_a_struct(saved):
     assert gain({"g": one_ap, "s": {"xy": XY}}, variable="g") == one_ap.tolist()
     assert gain({"powers": np.ones((1, 6)), "s": {"g": GAIN}}) == GAIN.tolist()
     for vector, groups in ((one_ap, [3, 2]), (one_user, [1])):
-        with pytest.warns(cf.FileWarning, match="vector 'g'.*'s.xy'.*--variable"):
+        with warned("vector 'g'.*'s.xy'.*--variable"):
             assert gain({"g": vector, "s": {"xy": XY}}, groups) == vector.tolist()
 
 
@@ -122,7 +123,7 @@ def test_a_cut_file_is_refused(saved):
     whole = path.read_bytes()
     for size in (0, 100, 131, 140, len(whole) - 20):
         path.write_bytes(whole[:size])
-        with pytest.raises(ValueError, match="cannot be read as a MATLAB"):
+        with refused("cannot be read as a MATLAB"):
             cf.load_network(path, [3, 2])
 
 
@@ -134,13 +135,13 @@ def test_a_large_struct_is_measured_and_never_loaded(tmp_path, monkeypatch):
     SAVERS["7"](path, {"s": {"h": np.zeros((500, 500))}, "g": GAIN[:1]})
     assert (cf.load_network(path, [3, 2]).gain == GAIN[:1]).all()
     monkeypatch.delattr(scipy.io, "loadmat")
-    with pytest.raises(ValueError, match="limit of 1,000,000 bytes once unpacked"):
+    with refused("limit of 1,000,000 bytes once unpacked"):
         cf.load_network(path, [3, 2], variable="s.h")
 
 
 def test_many_cells(saved, monkeypatch):
     monkeypatch.setitem(LIMITS, "fields and cells", 10)
-    with pytest.raises(ValueError, match="limit of 10 fields and cells"):
+    with refused("limit of 10 fields and cells"):
         cf.load_network(saved({"c": cell(*[GAIN] * 11)}), [3, 2])
 
 
@@ -160,7 +161,7 @@ def test_hdf5_never_reads_another_file(tmp_path, name):
     path = save_v73(tmp_path / "g.mat", {"s": {}}, edit)
     with h5py.File(path) as file:  # so the refusal is ours
         assert (file[name.replace(".", "/")][()] == GAIN.T).all()
-    with pytest.raises(ValueError, match="not an array of numbers|in another file"):
+    with refused("not an array of numbers|in another file"):
         cf.load_network(path, [3, 2], variable=name)
 
 
@@ -168,7 +169,7 @@ def test_hdf5_that_contains_itself(tmp_path):
     def edit(file):
         file["s/s"] = file["s"]
 
-    with pytest.raises(ValueError, match="cannot be read"):
+    with refused("cannot be read"):
         cf.load_network(save_v73(tmp_path / "g.mat", {"s": {}}, edit), [3, 2])
 
 
@@ -177,7 +178,7 @@ def test_a_sparse_index_out_of_range(tmp_path):
         file["g/ir"][0] = 10**9
 
     path = save_v73(tmp_path / "g.mat", {"g": scipy.sparse.csc_array(GAIN)}, edit)
-    with pytest.raises(ValueError, match="cannot be read"):
+    with refused("cannot be read"):
         cf.load_network(path, [3, 2])
 
 

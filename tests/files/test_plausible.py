@@ -9,6 +9,7 @@ import pytest
 
 import cfbook as cf
 from cfbook.cli import main
+from tests.files.said import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::cfbook.FileWarning")
 
@@ -69,21 +70,21 @@ def test_a_crowd_beside_an_ap_is_no_coordinate(path):
 )
 def test_a_line_that_is_not_gains_is_named(path, unit, values, extra, reason):
     table = np.array([*values, extra])
-    with pytest.warns(cf.FileWarning, match=f"^line 9: {reason}.*delete it$"):
+    with warned(f"^line 9: {reason}.*delete it$"):
         cf.load_drops(save(path, table), [5], unit=unit)
-    with pytest.warns(cf.FileWarning, match=f"^column 8: {reason}.*--skip-columns 8$"):
+    with warned(f"^column 8: {reason}.*--skip-columns 8$"):
         cf.load_drops(save(path, table.T), [5], unit=unit, transpose=True)
     net = cf.load_network(path, [5], unit=unit, transpose=True, skip_columns=[8])
     np.testing.assert_allclose(net.gain, GAIN)
     np.save(stack := path.with_suffix(".npy"), [table, table])
-    with pytest.warns(cf.FileWarning, match=f"^AP 8: {reason}"):
+    with warned(f"^AP 8: {reason}"):
         cf.load_drops(stack, [5], unit=unit)
 
 
 def test_a_mean_among_other_rows(path):
     mean = DB.mean(axis=0)
     for line, rows in {9: [*DB, mean, DB.max(axis=0)], 1: [mean, *DB]}.items():
-        with pytest.warns(cf.FileWarning, match=f"^line {line}: equal to the mean"):
+        with warned(f"^line {line}: equal to the mean"):
             cf.load_drops(save(path, rows, "%.2f"), [5], unit="db")
 
 
@@ -93,9 +94,9 @@ def test_three_equal_values_are_not_yet_a_coordinate(path):
 
 
 def test_the_weakest_value_is_no_floor_beside_true_zeros(path):
-    stack = np.array([np.maximum(GAIN, 1e-13)] * 2)
+    stack = np.array([np.maximum(GAIN, 2e-14)] * 2)
     np.save(path := path.with_suffix(".npy"), stack)
-    with pytest.warns(cf.FileWarning, match="--missing=1e-13"):
+    with warned("the weakest value.*--missing=2e-14"):
         cf.load_drops(path, [5])
     stack[:, 0, 0] = 0
     np.save(path, stack)
@@ -104,7 +105,7 @@ def test_the_weakest_value_is_no_floor_beside_true_zeros(path):
 
 def test_one_drop_in_another_unit_is_named(path):
     np.save(path := path.with_suffix(".npy"), [GAIN, GAIN * 1e8])
-    with pytest.warns(cf.FileWarning, match="in drop 1, .*SNR"):
+    with warned("in drop 1, .*SNR"):
         cf.load_drops(path, [5])
 
 
@@ -153,10 +154,10 @@ def test_all_advice_helps_and_some_gives_the_true_rate(
 
 
 def test_gains_that_were_not_divided_by_the_noise(path):
-    with pytest.warns(cf.FileWarning, match="SNR of -1.*omit --noise-power-w$"):
+    with warned("SNR of -1.*omit --noise-power-w$"):
         cf.load_drops(save(path, GAIN), [5], radio=cf.Radio(noise_power_w=1))
 
 
 def test_an_extra_column_is_not_blamed_on_the_axes(path):
-    with pytest.warns(cf.FileWarning), pytest.raises(ValueError, match="up to 5$"):
+    with pytest.warns(cf.FileWarning), refused("up to 5$"):
         cf.load_drops(save(path, ROOMS[:5]), [5], unit="db")

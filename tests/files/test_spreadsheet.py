@@ -5,6 +5,7 @@ import pytest
 import cfbook as cf
 from cfbook.files.limits import LIMITS
 from tests.files.makers import save_xlsx, sheet_xml
+from tests.files.said import refused
 
 GAIN = [[1.5e-12, 2e-13, 0], [3.25e-11, 4e-12, 5e-14]]
 
@@ -38,13 +39,13 @@ def test_sheets_are_chosen_by_name(path):
     save_xlsx(path, notes=[["read me"]], gains=GAIN)
     assert cf.load_network(path, [2, 1], variable="gains").gain.tolist() == GAIN
     for variable in (None, "other"):
-        with pytest.raises(ValueError, match="--sheet, from 'notes', 'gains'"):
+        with refused("--sheet, from 'notes', 'gains'"):
             cf.load_network(path, [2, 1], variable=variable)
 
 
 def test_an_empty_cell_is_named_by_its_row_in_the_sheet(path):
     save_xlsx(path, s=[["Title"], [], GAIN[1], [1e-12, None, 1e-12]])
-    with pytest.raises(ValueError, match="row 4 of.*--missing empty"):
+    with refused("row 4 of.*--missing empty"):
         cf.load_network(path, [2, 1])
     assert cf.load_network(path, [2, 1], missing="empty").gain[1, 1] == 0
 
@@ -57,16 +58,16 @@ def test_an_error_may_mean_no_link_but_an_unsaved_formula_may_not(path):
     options = {"variable": "s", "missing": "empty"}
     save('<c r="C1" t="e"><f>LOG(0)</f><v>#NUM!</v></c>')
     assert cf.load_network(path, [2, 1], **options).gain.tolist() == GAIN
-    with pytest.raises(ValueError, match="row 1 of the file.*#NUM!.*--missing empty"):
+    with refused("row 1 of the file.*#NUM!.*--missing empty"):
         cf.load_network(path, [2, 1], variable="s")
     save('<c r="C1"><f>A1/2</f></c>')
-    with pytest.raises(ValueError, match="no saved value.*open and save"):
+    with refused("no saved value.*open and save"):
         cf.load_network(path, [2, 1], **options)
 
 
 def test_a_last_row_of_unsaved_formulas(path):
     row = '<row r="4"><c r="A4"><f>A1</f><v/></c></row>'
-    with pytest.raises(ValueError, match="row 4 of the file.*no saved value"):
+    with refused("row 4 of the file.*no saved value"):
         cf.load_network(save_xlsx(path, s=sheet_xml(GAIN) + row), [2, 1])
 
 
@@ -85,7 +86,7 @@ def test_a_formula_gives_its_saved_value(path):
 )
 def test_one_far_away_cell_is_refused_before_reading(path, monkeypatch, far):
     monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
-    with pytest.raises(ValueError, match="the limit of.*reaches row"):
+    with refused("the limit of.*reaches row"):
         cf.load_network(save_xlsx(path, s=sheet_xml(GAIN) + far), [2, 1])
 
 
@@ -98,14 +99,14 @@ def test_a_far_away_style_is_harmless(path):
 def test_the_unpacked_size_is_checked_first(path, monkeypatch):
     monkeypatch.setitem(LIMITS, "bytes once unpacked", 10**5)
     save_xlsx(path, s=sheet_xml(GAIN) + " " * 10**5)
-    with pytest.raises(ValueError, match="bytes once unpacked"):
+    with refused("bytes once unpacked"):
         cf.load_network(path, [2, 1])
 
 
 def test_what_is_not_a_table(path):
-    with pytest.raises(ValueError, match="no rows of numbers"):
+    with refused("no rows of numbers"):
         cf.load_network(save_xlsx(path, s=[]), [1])
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("content.xml", "<a/>")
-    with pytest.raises(ValueError, match="cannot be read as an .xlsx"):
+    with refused("cannot be read as an .xlsx"):
         cf.load_network(path, [1])

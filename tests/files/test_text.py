@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import cfbook as cf
+from tests.files.said import refused, warned
 
 GAIN = [[1.5e-12, 2e-13, 0.0], [3.25e-11, 4e-12, 5e-14]]
 PLAIN = "1.5e-12,2e-13,0\n3.25e-11,4e-12,5e-14\n"
@@ -78,14 +79,14 @@ def test_thin_tables_and_zeros(tmp_path, text, groups, expected):
 
 def test_whole_numbers_are_not_taken_for_labels(tmp_path):
     radio = cf.Radio(noise_power_w=1)
-    with pytest.warns(cf.FileWarning, match="is read as gains"):
+    with warned("is read as gains"):
         assert load(tmp_path, "1,2,3\n2,5,9\n", radio=radio) == [[1, 2, 3], [2, 5, 9]]
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("title", ["", "My gains\n"])
 def test_a_count_above_a_single_column_warns_until_the_rows_are_named(tmp_path, title):
-    with pytest.warns(cf.FileWarning, match="read as gains.*first number as 0.0"):
+    with warned("read as gains.*first number as 0.0"):
         assert load(tmp_path, title + "0\n2e-12\n", [1]) == [[0], [2e-12]]
     assert load(tmp_path, title + "ap,ue\nx,0\ny,2e-12\n", [1]) == [[0], [2e-12]]
 
@@ -123,10 +124,10 @@ def test_decibels(tmp_path):
     ],
 )
 def test_faults_are_named(tmp_path, text, message):
-    with pytest.raises(ValueError, match=message):
+    with refused(message):
         load(tmp_path, text)
 
 
 def test_an_index_is_never_read_as_a_user(tmp_path):
-    with pytest.raises(ValueError, match="3 users.*adds up to 4"):
+    with refused("3 users.*adds up to 4"):
         load(tmp_path, LAYOUTS["pandas"], groups=[2, 2])

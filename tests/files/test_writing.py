@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,15 @@ def test_a_folder_that_refuses_is_asked_once(tmp_path, monkeypatch):
         patch.setattr(Path, "open", refuse)
         check_writable(tmp_path)
     assert len(tries) == 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such permissions")
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
+def test_a_file_that_is_replaced_keeps_its_permissions(tmp_path, mode):
+    usual, target = tmp_path / "usual.csv", tmp_path / "rates.csv"
+    usual.write_text("")
+    write_whole(target, b"old")
+    assert target.stat().st_mode == usual.stat().st_mode
+    target.chmod(mode)
+    write_whole(target, b"new")
+    assert target.read_text() == "new" and target.stat().st_mode & 0o777 == mode

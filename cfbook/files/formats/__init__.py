@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from cfbook._checks import ArgumentError
 from cfbook.files.formats.json_file import read_json
 from cfbook.files.formats.matlab import read_mat
 from cfbook.files.formats.numpy_file import read_npy, read_npz
@@ -11,7 +12,8 @@ from cfbook.files.formats.text import read_text
 from cfbook.files.formats.variables import Wanted, choose
 from cfbook.files.limits import check_count
 
-PLAIN = dict.fromkeys([".csv", ".tsv", ".txt", ".dat"], read_text) | {".npy": read_npy}
+TEXT = [".csv", ".tsv", ".txt", ".dat"]
+PLAIN = dict.fromkeys(TEXT, read_text) | {".npy": read_npy}
 NAMED = {".npz": read_npz, ".mat": read_mat, ".json": read_json}
 SUFFIXES = [*PLAIN, *NAMED, ".xlsx"]
 
@@ -27,5 +29,7 @@ def read(path: Path, wanted: Wanted) -> Raw:
     if suffix == ".xlsx":
         return read_xlsx(path.read_bytes(), wanted)
     if wanted.name is not None:
-        raise ValueError(f"a {suffix} file has no variables; leave out {wanted.flag}")
+        raise ArgumentError(
+            f"a {suffix} file has no variables; leave out ", wanted.option
+        )
     return PLAIN[suffix](path.read_bytes())

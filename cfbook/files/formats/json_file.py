@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from cfbook.files.cells import as_text
-from cfbook.files.formats.raw import Node, Raw, Row, Stored
+from cfbook.files.cells import Row, as_text
+from cfbook.files.formats.raw import Node, Raw, Stored
 from cfbook.files.formats.text import decode
 from cfbook.files.limits import check_count
 from cfbook.files.messages import reading
@@ -17,7 +17,7 @@ from cfbook.files.messages import reading
 def read_json(data: bytes) -> dict[str, Node]:
     """The lists of rows, of matrices or of records, by their keys."""
     text = decode(data)
-    check_count(text.count(","))
+    check_count(text.count(",") + 1)
     with reading("JSON"):
         node = _node(json.loads(text, object_pairs_hook=_object))
     return node if isinstance(node, dict) else {"": node}

@@ -5,18 +5,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cfbook.files.cells import Row
 from cfbook.files.messages import reading
 
 DROPS_FIRST = ("drop", "ap", "user")
 DROPS_LAST = ("ap", "user", "drop")
 NUMERIC = ("double", "single", "int", "uint", "logical")  # MATLAB's classes
-
-
-class Row(NamedTuple):
-    """A line's number in the file, counted from 1 as editors do, and its cells."""
-
-    line: int
-    cells: list[str]
 
 
 class Raw(NamedTuple):

@@ -7,11 +7,12 @@ from typing import IO
 from xml.etree.ElementTree import fromstring
 from xml.parsers import expat
 
-from cfbook.files.cells import UNSAVED, as_text
-from cfbook.files.formats.raw import Raw, Row
+from cfbook._checks import ArgumentError
+from cfbook.files.cells import UNSAVED, Row, as_text
+from cfbook.files.formats.raw import Raw
 from cfbook.files.formats.variables import Wanted
 from cfbook.files.limits import check_count
-from cfbook.files.messages import listed, reading
+from cfbook.files.messages import SheetOption, listed, reading
 
 KIND = "an .xlsx workbook"
 ADDRESS = re.compile(r"([A-Z]+)(\d+)")
@@ -35,8 +36,8 @@ def read_xlsx(data: bytes, wanted: Wanted) -> Raw:
         used = [n for n in faults if n == wanted.name or sheet_of(n).height]
     names = [n for n in used if wanted.name in (n, None) and n != wanted.taken]
     if len(names) > 1 or (wanted.name is not None and not names):
-        flag = wanted.flag.replace("--variable", "--sheet")
-        raise ValueError(f"choose a sheet with {flag}, from {listed(map(repr, used))}")
+        option, sheets = SheetOption(wanted.option.name), listed(map(repr, used))
+        raise ArgumentError("choose a sheet with ", option, f", from {sheets}")
     name = (names or [*faults, ""])[0]
     with reading(KIND):
         grid = sheet_of(name).to_python(skip_empty_area=False)

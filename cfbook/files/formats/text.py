@@ -1,42 +1,87 @@
 """Rows out of text, as a person, a spreadsheet or pandas saves it."""
 
 import codecs
-import csv
 import re
+from collections.abc import Iterator
+from itertools import islice
 
-from cfbook.files.cells import FAILED, NUMBER, are_counted, is_word
-from cfbook.files.formats.raw import Raw, Row
-from cfbook.files.limits import check_count
+from cfbook.files.cells import COMMENT, FAILED, Row, are_counted, is_word
+from cfbook.files.formats.delimiters import choose_delimiter, split
+from cfbook.files.formats.raw import Raw
+from cfbook.files.formats.text_size import check_size
+from cfbook.files.limits import LIMITS, check_count
+from cfbook.files.rows import LAST_ROWS, first_data_row, without_margins
 
-# In order of preference. A space stands for any run of white space.
-DELIMITERS = ";\t,| "
-# "#N/A" is a spreadsheet's missing value, and "#1" a row's label.
-COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|\d))")
+# The start of a line that is neither blank nor a comment.
+CONTENT = re.compile(rf"^(?!{COMMENT.pattern})[^\S\n]*\S", re.M)
+# How much of a large file is enough to find its delimiter and its first row of data.
+SAMPLE_LINES, SAMPLE_CHARACTERS, SAMPLE_CELLS = 1000, 5000, 50
 
 
 def read_text(data: bytes) -> Raw:
     """The rows and the comments of a text file."""
     text = decode(data).replace("\N{MINUS SIGN}", "-")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     check_count(text.count("\n") // 2)  # every second line may be blank
-    lines = [x for x in enumerate(re.split(r"\r\n?|\n", text), 1) if x[1]]
-    body = [line for _, line in lines if line.strip() and not COMMENT.match(line)]
-    # The first 5 lines and the last 20, none twice.
-    sample = [line[:5000] for line in body[:-20][:5] + body[-20:]]
-    while sample and not re.search(r"\d", sample[-1]):  # a footer, or a row of gaps
-        sample.pop()
-    delimiter = _delimiter(sample)
-    # Refuse before the slow work. The count is rough, so leave room for headers.
-    spaced = (" ".join(line.split()) for line in body) if delimiter == " " else body
-    check_count(int(0.9 * sum(line.count(delimiter) for line in spaced)))
-    width = len(_split(body[-1], delimiter)) if body else 0
+    starts = _first_and_last_lines(text)
+    delimiter = _delimiter(text, starts)
+    if len(text) > LIMITS["numbers"]:  # refuse before the slow work
+        check_size(text, _start_of_data(text, starts, delimiter), delimiter)
+    width = len(split(_line(text, starts[-1]), delimiter)) if starts else 0
     rows, comments = [], []
-    for number, line in lines:
-        cells = _split(line, delimiter)
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line:
+            continue
+        cells = split(line, delimiter)
         if not COMMENT.match(line) or (len(cells) == width and _has_failed(*cells)):
             rows.append(Row(number, cells))
         else:
-            comments.append(Row(number, _split(line.lstrip("#% \t"), delimiter)))
+            comments.append(Row(number, split(line.lstrip("#% \t"), delimiter)))
     return Raw(rows, comments=comments)
+
+
+def _first_and_last_lines(text: str) -> list[int]:
+    """Where the first and the last lines with content start, none twice."""
+    first = [match.start() for match in islice(CONTENT.finditer(text), SAMPLE_LINES)]
+    return sorted({*first, *islice(_backwards(text), LAST_ROWS)})
+
+
+def _backwards(text: str) -> Iterator[int]:
+    """Where each line with content starts, from the last to the first."""
+    end = len(text)
+    while end > 0:
+        start = text.rfind("\n", 0, max(end - SAMPLE_CHARACTERS, 0)) + 1
+        yield from reversed([m.start() for m in CONTENT.finditer(text, start, end)])
+        end = start
+
+
+def _line(text: str, start: int, longest: int | None = None) -> str:
+    end = len(text) if longest is None else start + longest
+    newline = text.find("\n", start, end)
+    return text[start : end if newline < 0 else newline]
+
+
+def _delimiter(text: str, starts: list[int]) -> str:
+    chosen = starts[:-LAST_ROWS][:5] + starts[-LAST_ROWS:]
+    lines = [_line(text, start, SAMPLE_CHARACTERS) for start in chosen]
+    while lines and not re.search(r"\d", lines[-1]):  # a footer, or a row of gaps
+        lines.pop()
+    return choose_delimiter(lines)
+
+
+def _start_of_data(text: str, starts: list[int], delimiter: str) -> int:
+    """Where the titles and headers end, as far as a corner of the table shows."""
+    rows = []
+    for start in starts:
+        cells = split(_line(text, start, SAMPLE_CHARACTERS), delimiter)[:SAMPLE_CELLS]
+        if any(cells):
+            rows.append(Row(start, cells))
+    rows, _, _ = without_margins(rows)
+    end_of_sample = max(starts[:SAMPLE_LINES], default=0)
+    try:
+        return min(rows[first_data_row(rows)].line, end_of_sample)
+    except ValueError:  # it has no numbers, or none in this corner
+        return starts[1] if len(starts) > 1 else 0
 
 
 def _has_failed(first: str, *rest: str) -> bool:
@@ -64,56 +109,3 @@ def decode(raw: bytes) -> str:
     if raw.startswith(b"PK\3\4") or re.search("[\0-\x08]", text):
         raise ValueError("it is not text; if it is a spreadsheet, name it .xlsx")
     return text
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    line = " ".join(line.split()) if delimiter == " " else line
-    if '"' not in line:  # as below, but much faster
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-    return [cell.strip() for cell in cells]
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The delimiter under which most lines are numbers, a first label aside."""
-    split = {d: [_split(line, d) for line in lines or [""]] for d in DELIMITERS}
-    # White space includes tabs, but between regular tabs a space is part of a cell.
-    *_, last = tabbed = split["\t"]
-    regular = len({*map(len, tabbed[-2:])}) == 1 and len(_numbers(last)) > 1
-    widths = {len(" ".join(row).split()) for row in tabbed if len(row) == len(last)}
-    if regular and (len(widths) > 1 or any(" " in cell for cell in last[1:])):
-        del split[" "]
-
-    def plainness(d: str) -> tuple[int, int]:
-        rows = split[d][-20:]
-        return sum(map(_is_plain, rows)), sum(any(row[1:]) for row in rows)
-
-    def evenness(d: str) -> tuple[int, int]:
-        rows = split[d]
-        digits = sum(len(cell.strip(",")) for cell in _numbers(rows[-1]))
-        return sum(len(row) == len(rows[-1]) for row in rows), digits
-
-    lasts = {d: rows[-1] for d, rows in split.items() if len(rows[-1]) > 1}
-    possible = [d for d, last in lasts.items() if any(last[1:]) and _numbers(last)]
-    best = max(split, key=plainness)
-    damaged = sum(map(_is_plain, split[best][-3:-1])) == 2  # only the last line is odd
-    if possible and not damaged and not any(map(_is_plain, lasts.values())):
-        return max(possible, key=evenness)  # there is a column of text
-    # If the last line stays whole, there is one column, perhaps under a wordy title.
-    return best if best in lasts or plainness(best)[0] > 1 else ";"
-
-
-def _numbers(cells: list[str]) -> list[str]:
-    return [cell for cell in cells if NUMBER.fullmatch(cell)]
-
-
-def _is_plain(cells: list[str]) -> bool:
-    """Whether the cells are numbers, after a first one that may be a label."""
-    if not any(rest := cells[1:50]) or any(map(is_word, rest)):
-        return False
-    # Splitting at the gaps of a list leaves the true columns joined in the first cell.
-    inside = _numbers(re.split(f"[{DELIMITERS}]", cells[0] * is_word(cells[0])))
-    return len(inside) < 2 and all(map(str.isdecimal, inside))

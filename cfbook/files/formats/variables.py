@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfbook._checks import ArgumentError
 from cfbook.files.formats.raw import Node, Raw, Stored
 from cfbook.files.limits import check_count
-from cfbook.files.messages import listed, warn
+from cfbook.files.messages import Option, Phrase, listed, warn
 
 MOMENTS = ("signal", "signal2", "scaling")  # the arrays that `load_moments` reads
+VARIABLE = Option("variable")
 
 
 class Wanted(NamedTuple):
     """Which array or sheet of a file to read."""
 
     name: str | None  # such as "results.beta", or None for the only matrix
-    flag: str = "--variable"
+    option: Option = VARIABLE  # which gave that name
     n_users: int = 0  # a lone vector of this length may be a single AP
     taken: str | None = None  # an array that is known to be something else
 
@@ -40,7 +42,8 @@ def choose(nodes: dict[str, Node], wanted: Wanted) -> Raw:
                 if rivals := [*map(repr, _matrices(found({container: load()})))]:
                     warn(
                         f"the vector {name!r} is read as the gains, but the file also "
-                        f"has {listed(rivals)}; state which you mean with --variable"
+                        f"has {listed(rivals)}; state which you mean with ",
+                        VARIABLE,
                     )
     search = variable is None and not _matrices(arrays)
     for name in list(closed):
@@ -56,24 +59,17 @@ def choose(nodes: dict[str, Node], wanted: Wanted) -> Raw:
     choices = [f"{name!r} {array.shape}" for name, array in candidates.items()]
     meant = set(candidates) if variable is None else {variable}
     if set(MOMENTS) <= set(arrays) and not meant.isdisjoint(MOMENTS):
-        rest = [repr(name) for name in _matrices(arrays) if name not in MOMENTS]
-        raise ValueError(
-            f"{listed(MOMENTS)} are a simulator's moments, not gains; read them in "
-            "Python with cfbook.load_moments(path, budget_mw, group)"
-            + (
-                f", or choose gains with --variable, from {listed(rest)}"
-                if rest
-                else ""
-            )
-        )
+        raise _not_gains(arrays)
     if variable is None and len(candidates) > 1:
-        raise ValueError(f"choose the gains with --variable, from {listed(choices)}")
+        raise ArgumentError(
+            "choose the gains with ", VARIABLE, f", from {listed(choices)}"
+        )
     variable = next(iter(candidates)) if variable is None else variable
     if variable not in arrays:
         choices += [f"whatever is inside {name!r}" for name in closed]
-        raise ValueError(
-            f"{wanted.flag} {variable!r} is not an array of numbers here; it has "
-            + listed(choices)
+        raise ArgumentError(
+            wanted.option,
+            f" {variable!r} is not an array of numbers here; it has {listed(choices)}",
         )
     check_count(math.prod(arrays[variable].shape))
     opened = {name.partition(".")[0] for name in arrays}
@@ -81,6 +77,16 @@ def choose(nodes: dict[str, Node], wanted: Wanted) -> Raw:
     others = [f"variable {n!r}" for n in names if n not in (variable, wanted.taken)]
     source = f"variable {variable!r}" if variable else ""
     return arrays[variable].read()._replace(source=source, others=others)
+
+
+def _not_gains(arrays: dict[str, Stored]) -> ArgumentError:
+    message: Phrase = [
+        f"{listed(MOMENTS)} are a simulator's moments, not gains; read them in "
+        "Python with cfbook.load_moments(path, budget_mw, group)"
+    ]
+    if others := [repr(name) for name in _matrices(arrays) if name not in MOMENTS]:
+        message += [", or choose gains with ", VARIABLE, f", from {listed(others)}"]
+    return ArgumentError(*message)
 
 
 def _matrices(arrays: dict[str, Stored]) -> dict[str, Stored]:
