@@ -49,9 +49,11 @@ class Drops:
     plain: bool
     _source: str
     _count: int = field(repr=False)
-    _network: Callable[[int], Network] = field(repr=False)
+    _gain: Callable[[int], Array] = field(repr=False)
+    _network: Callable[[Array], Network] = field(repr=False)
     left_out: Sequence[dict[str, str]] = ()
     _members: Mapping[int, str] = field(default_factory=dict, repr=False)
+    _grid: Grid | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return self._count
@@ -63,7 +65,14 @@ class Drops:
         index = range(len(self))[operator.index(index)]
         source = self._source + (f", drop {index}" if len(self) > 1 else "")
         with naming(source):
-            return self._network(index)
+            gain = self._gain(index)
+            try:
+                return self._network(gain)
+            except ArgumentError as error:
+                if error.user is None or self._grid is None:
+                    raise
+                place = f". That is {self._grid.place_of_user(index, error.user)}"
+                raise ArgumentError(*error.parts, place, user=error.user) from None
 
     def one(self, drop: int | None = None) -> Network:
         """The network numbered `drop`, which must be given if there are several."""
@@ -184,9 +193,9 @@ def load_drops(
         sets = None if strongest_aps is None else strongest(net, strongest_aps)
         return net if sets is None else net.replace(serving=sets)
 
-    one_drop = partial(_one_drop, grid, units, groups_given, network)
-    count = len(grid.values)
-    return Drops(notes, plain, source, count, one_drop, _left_out(grid), members)
+    gain, count = partial(_gains_of_drop, grid, units, groups_given), len(grid.values)
+    left_out = _left_out(grid)
+    return Drops(notes, plain, source, count, gain, network, left_out, members, grid)
 
 
 def load_serving(path: Path, variable: str | None) -> Mask:
@@ -245,14 +254,8 @@ def _check_values(grid: Grid, units: Units, groups: _Groups) -> None:
     units.check(plausible, fillers)
 
 
-def _one_drop(
-    grid: Grid,
-    units: Units,
-    groups: _Groups,
-    network: Callable[[Array], Network],
-    drop: int,
-) -> Network:
-    """A drop's network. An error about a user says where the file has that user."""
+def _gains_of_drop(grid: Grid, units: Units, groups: _Groups, drop: int) -> Array:
+    """A drop's (M, K) gains, if it has the right number of users and reaches each."""
     if grid.listing and grid.n_users(drop) != groups.group.size:
         users = grid.listing.users_in(drop)
         fault = f"it lists {len(users)} users ({listed(users)}), but "
@@ -267,13 +270,7 @@ def _one_drop(
             groups.total[0],
             user=unreached[0],
         )
-    try:
-        return network(gain)
-    except ArgumentError as error:
-        if error.user is None:
-            raise
-        place = f". That is {grid.place_of_user(drop, error.user)}"
-        raise ArgumentError(*error.parts, place, user=error.user) from None
+    return gain
 
 
 def _left_out(grid: Grid) -> list[dict[str, str]]:
