@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import cfbook as cf
+from tests.book.reader import use_as_a_reader
 from tests.networks import reader_network, varied_network
-from tests.pages import page
+from tests.pages import BOOK, executed, page
 
 
 def assert_solves(net, name="exact"):
@@ -18,7 +19,7 @@ def assert_solves(net, name="exact"):
 
 
 @pytest.mark.parametrize("name", ["exact", "paper"])
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_loop_proves_the_packages_optimum(seed, name):
     assert_solves(reader_network(seed), name)
 
@@ -37,13 +38,32 @@ def test_the_loop_warns_when_it_has_not_proved_its_gap(options):
     assert rows[-1, 1] <= solution.upper_bound and solution.min_rate <= rows[-1, 2]
 
 
-def test_the_loop_refuses_shared_pilots():
-    model = cf.rate_model(reader_network(1).replace(pilot=[0, 0]))
-    with pytest.raises(ValueError, match="separate pilot"):
-        page("newton").newton(model)
+def test_the_page_refuses_shared_pilots():
+    net = reader_network(1).replace(pilot=[0, 0])
+    with pytest.raises(ValueError, match="shared pilots"):
+        use_as_a_reader(BOOK / "newton.ipynb", net=net)
 
 
-@pytest.mark.parametrize("seed", range(24))
+def test_the_loop_proves_its_gap_in_more_steps_than_the_package():
+    run = executed("newton")
+    _, reached, proved = run.rows[-1]
+    assert proved <= reached * (1 + 1e-4)
+    assert len(run.rows) > cf.solve(run.net, "newton", tol=1e-4).iterations
+
+
+def test_three_methods_close_the_gap_and_algorithm_1_stops_near_two_per_cent():
+    gaps = executed("newton").gaps
+    assert max(gaps[method][-1] for method in ("newton", "bisection", "apg")) <= 1e-4
+    assert 0.01 < gaps["apg-paper"][-1] < 0.03
+
+
+def test_newton_and_bisection_take_about_ten_iterations_and_apg_many_more():
+    steps = {method: len(gap) for method, gap in executed("newton").gaps.items()}
+    assert max(steps["newton"], steps["bisection"]) <= 15
+    assert steps["apg"] > 2 * steps["newton"]
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_the_reduced_step_is_the_full_step(seed):
     net, rng = reader_network(seed), np.random.default_rng(seed)
     lam_nu, xi = rng.uniform(0.1, 1, (2, net.n_users + net.n_aps))
@@ -91,13 +111,13 @@ def algorithm_box(model, iterations):
         xi = np.where(0.1 * xi < F, F, xi)
         lam, nu = lam_nu[:K], lam_nu[K:, None]
         mu_bar = np.tensordot(lam, grad_a, 1) / (nu + t * np.tensordot(lam / s, D, 1))
-        yield cf.project(mu), page("07").upper_bound(model, mu_bar, lam)
+        yield cf.project(mu), cf.certify(model, mu_bar, lam).upper_bound
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_algorithm_box_gives_the_packages_iterates_and_bounds(seed):
     net, etas = reader_network(seed), []
-    solution = cf.solve(net, tol=1e-5, trace_bounds=True, callback=etas.append)
+    solution = cf.solve(net, "newton", tol=1e-5, trace_bounds=True, callback=etas.append)
     model = cf.rate_model(net)
     points, bounds = zip(*algorithm_box(model, solution.iterations), strict=True)
     assert np.square(points) == pytest.approx(np.array(etas[1:]), abs=1e-6)

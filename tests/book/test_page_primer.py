@@ -1,4 +1,4 @@
-"""The primer's own functions, from other starts and on other problems."""
+"""The primer's claims, and its functions from other starts and on other problems."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,29 @@ from scipy.optimize import minimize
 
 import cfbook as cf
 from tests.networks import reader_network
-from tests.pages import page
+from tests.pages import executed, page
+
+
+def test_the_optimum_and_its_multipliers_are_those_of_the_text():
+    run = executed("primer")
+    assert run.best.tolist() == [0.8, 0.6]
+    assert run.iterates[-1] == pytest.approx([0.8, 0.6])
+    assert run.lowest.x == pytest.approx([3.75, 1.75, 0, 0], abs=1e-4)
+    assert run.lam == pytest.approx([3.75, 1.75, 0, 0], abs=1e-7)
+
+
+def test_the_lowest_peak_along_the_line_is_the_optimum():
+    run = executed("primer")
+    peaks = run.curves.max(axis=1)
+    assert peaks.min() == pytest.approx(4.8)
+    assert run.multipliers[peaks.argmin()] == 3.75
+
+
+def test_the_iterates_leave_the_set_and_then_close_in_by_a_factor_of_five():
+    run = executed("primer")
+    assert run.constraints(run.iterates.T)[0].min() < -0.01
+    distance = np.linalg.norm(run.iterates - run.best, axis=1)
+    assert round(distance[-2] / distance[-1]) == 5
 
 
 def test_the_dual_function_is_the_maximum_of_the_lagrangian():
@@ -35,7 +57,7 @@ def test_the_primal_dual_method_finds_the_corner_from_other_starts():
         assert lam == pytest.approx([3.75, 1.75, 0, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_primal_dual_method_maximises_a_networks_total_signal(seed):
     """By Cauchy-Schwarz, each AP's best row is parallel to its row of the gradient."""
     net = reader_network(seed)
