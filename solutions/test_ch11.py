@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cfbook as cf
-from tests.pages import page
+from cfbook_figures.homework.ch11 import check_best_split
 
 
 def best_split(zeta, N):
@@ -32,14 +32,14 @@ def best_split(zeta, N):
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("11").check_best_split(best_split)
+    check_best_split(best_split)
     assert capsys.readouterr().out == "Correct.\n"
 
 
 @pytest.mark.parametrize(
     ("wrong", "hint"),
     [
-        (lambda zeta, N: zeta.argsort().argsort() * N // len(zeta), "cheaper split"),
+        (lambda zeta, N: zeta.argsort().argsort() * N // len(zeta), "equal sizes"),
         (lambda zeta, N: cf.subgroups([zeta], N), "cheaper split"),
         (lambda zeta, N: best_split(np.sort(zeta), N), "original order"),
         (lambda zeta, N: best_split(zeta, N) + 1, "from 0 to N - 1"),
@@ -48,7 +48,7 @@ def test_the_check_accepts_the_solution(capsys):
 )
 def test_the_check_rejects_a_wrong_answer_with_the_right_hint(wrong, hint):
     with pytest.raises(AssertionError, match=hint):
-        page("11").check_best_split(wrong)
+        check_best_split(wrong)
 
 
 @pytest.mark.parametrize("sizes", [[4, 4, 4], [6, 6], [8, 3, 1]])

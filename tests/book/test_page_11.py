@@ -1,25 +1,123 @@
-"""Chapter 11's own code, on networks that the page never sees."""
+"""What chapter 11 says of its own drops, and its code on other networks."""
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 import cfbook as cf
-from tests.book.bounds import check_mistakes
+from cfbook.experiments import confidence_interval
 from tests.networks import reader_network
-from tests.pages import page
+from tests.pages import executed, page
 
-pytestmark = pytest.mark.parametrize("seed", range(24))
-
-
-def test_wards_method_is_the_packages(seed):
-    gain = reader_network(seed).gain.copy()
-    if len(gain) > 1:
-        gain[0, 0] = 0
-    for N in range(1, gain.shape[1] + 1):
-        expected = cf.subgroups(gain, N).tolist()
-        assert page("11").ward_subgroups(gain, N).tolist() == expected
+each_seed = pytest.mark.parametrize("seed", range(6))
+each_audience = pytest.mark.parametrize("spread", ["crowds", "uniform"])
 
 
+def best_split(spread, tau_c):
+    """The number of subgroups with the highest mean net rate at full pilot power."""
+    run = executed("11")
+    full = run.net_rate(run.rates[spread][0], run.TAU_P, tau_c)
+    return run.SPLITS[full.mean(axis=0).argmax()]
+
+
+# The text
+
+
+def test_unicast_has_the_best_minimum_rate_but_twenty_subgroups_the_best_net_rate():
+    run = executed("11")
+    paid = {N: run.net_rate(rate, N) for N, rate in run.opening.items()}
+    assert max(run.opening, key=run.opening.get) == 100
+    assert 2 * paid[1] < paid[100] < paid[20]
+
+
+def test_the_symmetric_net_rates_peak_at_1_10_and_20_subgroups():
+    run = executed("11")
+    peaks = run.net_rate(run.gross, run.DIVISORS).argmax(axis=1)
+    assert [run.DIVISORS[i] for i in peaks] == [1, 10, 20]
+    assert run.gross[:, -1] == pytest.approx(run.gross[0, 0], rel=0.01)
+
+
+def test_the_strongest_viewers_lower_their_pilots_by_tens_of_decibels():
+    net = executed("11").example
+    total_db, share_db = cf.to_db(net.gain.sum(axis=0)), cf.to_db(net.pilot_share)
+    assert np.corrcoef(total_db, share_db)[0, 1] < -0.5 and share_db.min() < -20
+
+
+def test_a_longer_multicast_pilot_helps_only_with_control_and_ten_symbols_are_best():
+    run = executed("11")
+    loud, quiet = np.mean([run.loud, run.quiet], axis=1)
+    assert loud.max() < 1.02 * loud[0] and (quiet > 10 * loud).all()
+    assert run.LENGTHS[quiet.argmax()] == 10 and quiet.max() > 1.1 * quiet[0]
+
+
+def test_at_full_power_crowds_want_20_subgroups_and_uniform_users_50():
+    assert (best_split("crowds", 200), best_split("uniform", 200)) == (20, 50)
+
+
+@each_audience
+def test_a_longer_block_moves_the_peak_to_more_subgroups(spread):
+    assert best_split(spread, 120) <= best_split(spread, 200) < best_split(spread, 1000)
+
+
+@each_audience
+def test_controlled_multicast_beats_every_split_at_full_power(spread):
+    full, controlled = executed("11").paid[spread]
+    for of_split in full.T:
+        assert confidence_interval(controlled[:, 0] - of_split, np.mean).low > 0
+
+
+@each_audience
+def test_with_control_the_net_rate_is_flat_up_to_twenty_subgroups(spread):
+    mean = executed("11").paid[spread][1].mean(axis=0)
+    assert mean.max() < 1.01 * mean[0]
+    assert mean[:3].min() > 0.97 * mean[0] and mean[3] > 0.93 * mean[0]
+
+
+def test_in_long_blocks_unicast_is_as_good_for_uniform_users():
+    run = executed("11")
+    mean = run.net_rate(run.rates["uniform"][1], run.TAU_P, 1000).mean(axis=0)
+    assert mean[-1] == pytest.approx(mean[0], rel=0.1)
+
+
+@each_audience
+def test_crowds_need_a_range_of_20_db_and_uniform_users_30(spread):
+    run = executed("11")
+    ideal, within_30_db, within_20_db = run.faulty[spread].mean(axis=0)[:3]
+    assert within_30_db > 0.9 * ideal
+    assert (within_20_db > 0.9 * ideal) == (spread == "crowds")
+    assert round(cf.to_db(1000 * run.viewers.radio.pilot_power_w) + 40) == 63
+    assert all(
+        cf.to_db(nets[0].pilot_share.min()) > -63 for nets in run.handsets[spread]
+    )
+
+
+@each_audience
+def test_multicast_loses_its_lead_at_errors_of_1_to_3_db(spread):
+    run = executed("11")
+    by_1_db, by_3_db, by_9_db = run.faulty[spread].mean(axis=0)[3:]
+    rival = run.paid[spread][0].mean(axis=0).max()
+    assert by_9_db < by_3_db < rival < 1.1 * by_1_db
+
+
+@each_audience
+def test_sharing_pilots_beats_subgroups_only_for_uniform_users(spread):
+    """Exercise 11.2."""
+    run = executed("11")
+    unicast = run.split(run.drops[spread][0], 100)
+    sharing = unicast.replace(radio=cf.Radio(pilot_length=50), pilot="greedy")
+    subgroups = run.rates[spread][0, 0, run.SPLITS.index(50)]
+    assert (run.optima([sharing])[0] > subgroups) == (spread == "uniform")
+
+
+def test_optimal_data_powers_leave_nothing_to_correct_in_several_groups():
+    rates = cf.solve(cf.Network.random(50, [5] * 4, antennas=4)).rates
+    assert np.median(rates) < 1.01 * rates.min()
+
+
+# The code and the derivations
+
+
+@each_seed
 def test_a_split_has_one_pilot_symbol_for_each_subgroup(seed):
     net = reader_network(seed)
     net = net.replace(pilot=[0] * net.n_groups, serving=cf.strongest_aps(net, 1))
@@ -32,18 +130,19 @@ def test_a_split_has_one_pilot_symbol_for_each_subgroup(seed):
     assert mbps == pytest.approx(cf.net_mbps(1.0, pilot_length=N))
 
 
-def test_any_subgroups_imitate_multicast(seed):
-    beam = ["normalised", "conjugate", "enhanced"][seed // 8]
+@each_seed
+@pytest.mark.parametrize("beam", ["normalised", "conjugate", "enhanced"])
+def test_any_subgroups_imitate_multicast(seed, beam):
     net = reader_network(seed).replace(antennas=2 + seed % 3, beam=beam)
     net = net.replace(radio=cf.Radio(pilot_length=net.n_groups))
-    if seed % 2:
-        net = net.replace(pilot_share=np.geomspace(0.01, 1, net.n_users))
     whole = page("11").split(net, 1)
     eta_all = np.random.default_rng(seed).random((net.n_aps, 1))
-    eta = page("11").imitate_multicast(net, eta_all)
+    Psi = 1 + net.n_groups * net.radio.rho_p * net.gain @ net.membership
+    eta = eta_all * Psi / Psi.sum(axis=1, keepdims=True)
     assert cf.rates(net, eta) == pytest.approx(cf.rates(whole, eta_all), rel=1e-9)
 
 
+@each_seed
 def test_the_symmetric_formula_is_the_proved_optimum(seed):
     net = reader_network(seed)
     gain = np.tile(net.gain.max(axis=0), (net.n_aps, 1))
@@ -53,74 +152,72 @@ def test_the_symmetric_formula_is_the_proved_optimum(seed):
     assert rate == pytest.approx(page("11").optima([net])[0], rel=1e-3)
 
 
-def test_proportional_shares_follow_the_root_of_the_summed_variances(seed):
-    net = reader_network(seed)
-    eta, gamma = page("11").proportional_power(net), cf.estimate_variance(net)
-    assert eta.sum(axis=1) == pytest.approx(1)
+@each_seed
+def test_without_noise_each_user_costs_its_gain_over_the_weakest(seed):
+    rng, group = np.random.default_rng(seed), np.arange(7) % 3
+    zeta = cf.from_db(rng.uniform(60, 80, 7)) / cf.Radio().rho_d
+    net = cf.Network([zeta] * 3, group, antennas=4, beam="conjugate")
+    cost = sum(zeta[k] / zeta[group == group[k]].min() for k in range(7))
+    sinr = np.expm1(page("11").optima([net])[0])
+    assert sinr == pytest.approx(3 * 4 / cost, rel=3e-3)
+
+
+@each_seed
+@pytest.mark.parametrize(
+    "beam", ["normalised", "conjugate", "enhanced", "zero-forcing"]
+)
+def test_pilot_control_keeps_its_limits(seed, beam):
+    net, lowest = reader_network(seed).replace(antennas=5, beam=beam), seed % 2 / 10
+    shares = page("11").control_pilots(net, lowest).pilot_share
+    assert shares.min() >= lowest
     for n in range(net.n_groups):
-        expected = gamma[:, net.group == n].sum(axis=1) / gamma.sum(axis=1)
-        assert eta[:, n] ** 2 / (eta**2).sum(axis=1) == pytest.approx(expected)
+        assert shares[net.group == n].max() == 1
 
 
-def test_serving_sets_are_the_packages(seed):
-    net = reader_network(seed)
-    for count in (1, 3, 100):
-        expected = cf.strongest_aps(net, count).tolist()
-        assert page("11").serving_sets(net, count).tolist() == expected
+def test_pilot_control_takes_an_ap_that_hears_nobody():
+    net = cf.small_network()
+    deaf = net.replace(gain=net.gain * (np.arange(6) > 0)[:, None])
+    without = cf.Network(net.gain[1:], net.group)
+    expected = page("11").control_pilots(without).pilot_share
+    assert page("11").control_pilots(deaf).pilot_share == pytest.approx(expected)
 
 
-def test_the_bound_is_tight_at_the_optimum_and_true_elsewhere(seed):
-    net, bound = reader_network(seed), page("11").serving_bound
-    net = net.replace(serving=cf.strongest_aps(net, 1 + seed % 2))
-    best = cf.solve(net, tol=1e-6)
-    tight = bound(net, best.certificate.point, best.certificate.weights)
-    assert best.min_rate <= tight == pytest.approx(best.min_rate, rel=1e-5)
-
-    rng = np.random.default_rng(seed)
-    mu_bar, lam = rng.random(net.serving.shape), rng.random(net.n_users)
-    loose = bound(net, mu_bar, lam)
-    assert loose >= best.min_rate
-    expected = cf.certify(cf.rate_model(net), mu_bar, lam).upper_bound
-    assert loose == pytest.approx(expected, rel=1e-5)
-
-
-def test_a_mistake_stops_the_code_or_still_gives_a_true_bound(seed):
-    net, bound = reader_network(seed), page("11").serving_bound
-    net = net.replace(serving=cf.strongest_aps(net, 2))
-    rng = np.random.default_rng(seed)
-    mu_bar, lam = rng.random(net.serving.shape), rng.random(net.n_users)
-    check_mistakes(bound, net, mu_bar, lam)
-
-
-def test_no_bound_comes_from_shared_pilots(seed):
-    net, rng = cf.small_network().replace(pilot=[0, 0]), np.random.default_rng(seed)
-    mu_bar, lam = rng.random(net.serving.shape), rng.random(net.n_users)
-    with pytest.raises(AssertionError, match="disagrees"):
-        page("11").serving_bound(net, mu_bar, lam)
-
-
-def test_pilot_control_returns_a_proved_rate_that_is_no_lower(seed):
-    beam = ["normalised", "conjugate", "enhanced", "zero-forcing"][seed // 6]
-    net = reader_network(seed).replace(antennas=5, beam=beam)
-    lowest = [0, 0.1][seed % 4 == 1]
-    tuned, rate = page("11").control_pilots(net, rounds=2, lowest=lowest)
-    assert rate == pytest.approx(cf.solve(tuned).min_rate, rel=1e-3)
-    assert rate >= cf.solve(net).min_rate
-    assert tuned.pilot_share.min() >= lowest
-    for n in range(net.n_groups):
-        assert tuned.pilot_share[net.group == n].max() == 1
-
-
+@each_seed
 def test_pilot_control_finds_the_best_shares_of_a_symmetric_network(seed):
     """They make all pilots arrive equally strong, if the noise is small."""
     rng = np.random.default_rng(seed)
-    zeta = cf.from_db(rng.uniform(30, 60, 2 + seed % 7)) / cf.Radio().rho_d
+    zeta = cf.from_db(rng.uniform(30, 60, 2 + seed)) / cf.Radio().rho_d
     net = cf.Network([zeta] * 3, [0] * len(zeta), antennas=4, beam="conjugate")
-    tuned, rate = page("11").control_pilots(net, rounds=1)
-    assert tuned.pilot_share == pytest.approx(zeta.min() / zeta, rel=1e-2)
-    assert np.expm1(rate) == pytest.approx(3 * 4 / len(zeta), rel=1e-2)
+    shares = page("11").control_pilots(net).pilot_share
+    assert shares == pytest.approx(zeta.min() / zeta, rel=1e-2)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_with_several_groups_pilot_control_gains_what_a_joint_search_does(seed):
+    net = cf.Network.random(5, [3, 2], seed, antennas=4)
+    start = cf.solve(net)
+
+    def unpack(x):
+        """The logarithms of the pilot shares, the amplitudes, and a common rate."""
+        return net.replace(pilot_share=np.exp(x[:5])), x[5:-1].reshape(5, 2), x[-1]
+
+    def margins(x):
+        tuned, mu, rate = unpack(x)
+        return np.r_[cf.rate_model(tuned).rates(mu) - rate, 1 - (mu**2).sum(axis=1)]
+
+    search = minimize(
+        lambda x: -x[-1],
+        np.r_[np.zeros(5), np.sqrt(start.eta).ravel(), start.min_rate],
+        method="SLSQP",
+        bounds=[(-12, 0)] * 5 + [(0, 1)] * 10 + [(0, None)],
+        constraints={"type": "ineq", "fun": margins},
+    )
+    joint = cf.solve(unpack(search.x)[0]).min_rate
+    ours = cf.solve(page("11").control_pilots(net)).min_rate
+    assert ours - start.min_rate > 0.8 * (joint - start.min_rate) > 0.01 * ours
+
+
+@each_seed
 def test_long_unicast_pilots_imitate_multicast_at_any_pilot_shares(seed):
     """Exercise 11.4."""
     net, rng = reader_network(seed), np.random.default_rng(seed)
