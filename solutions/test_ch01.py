@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.pages import page
+from cfbook_figures.homework.ch01 import check_learn_gains
 
 
 def learn_gains(received, rho):
@@ -12,7 +12,7 @@ def learn_gains(received, rho):
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("01").check_learn_gains(learn_gains)
+    check_learn_gains(learn_gains)
     assert capsys.readouterr().out == "Correct.\n"
 
 
@@ -24,12 +24,20 @@ MISTAKES = {
     "uses one block": lambda y, rho: learn_gains(y[:1], rho),
     "returns zeros": lambda y, rho: np.zeros(y.shape[1:]),
 }
+HINTS = {
+    "keeps the noise": "too high",
+    "can be negative": "negative",
+    "clips each block": "too high",
+    "returns the SNR": "far too large",
+    "uses one block": "every block",
+    "returns zeros": "too low",
+}
 
 
 @pytest.mark.parametrize("name", MISTAKES)
-def test_the_check_rejects(name):
-    with pytest.raises(AssertionError):
-        page("01").check_learn_gains(MISTAKES[name])
+def test_the_check_rejects_each_mistake_with_its_own_hint(name):
+    with pytest.raises(AssertionError, match=HINTS[name]):
+        check_learn_gains(MISTAKES[name])
 
 
 def fading_powers(*shape):
