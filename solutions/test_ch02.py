@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cfbook as cf
+from cfbook_figures.homework.ch02 import check_mismatched_error
 from tests.pages import page
 
 
@@ -16,7 +17,7 @@ def mismatched_error(net, assumed):
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("02").check_mismatched_error(mismatched_error)
+    check_mismatched_error(mismatched_error)
     assert capsys.readouterr().out == "Correct.\n"
 
 
@@ -33,12 +34,19 @@ MISTAKES = {
     ),
     "returns zeros": lambda net, assumed: np.zeros_like(assumed),
 }
+HINTS = {
+    "ignores the mismatch": "with the right gains",
+    "trusts the wrong gains": "that the AP expects",
+    "assumes orthogonality": "Expand the square",
+    "fixes the pilot length": "pilots of 20 symbols",
+    "returns zeros": "differs from a simulation",
+}
 
 
 @pytest.mark.parametrize("name", MISTAKES)
-def test_the_check_rejects(name):
-    with pytest.raises(AssertionError):
-        page("02").check_mismatched_error(MISTAKES[name])
+def test_the_check_rejects_each_mistake_with_its_own_hint(name):
+    with pytest.raises(AssertionError, match=HINTS[name]):
+        check_mismatched_error(MISTAKES[name])
 
 
 def test_a_mismatch_adds_the_stated_square_to_the_error():
