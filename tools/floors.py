@@ -13,6 +13,8 @@ from tools import BUILD, ROOT
 
 FOLDER = BUILD / "floors"
 PYTHON = FOLDER / "venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The oldest NumPy, SciPy and h5py have no wheels for a later one.
+NEWEST_PYTHON = (3, 12)
 # Each set of extras, and the tests to run on it. There are two sets, because colab and
 # lab have different lower bounds for ipywidgets.
 ROUNDS = {
@@ -39,6 +41,17 @@ def floors(pyproject: str, extras: Sequence[str]) -> list[str]:
     return pins
 
 
+def check_python(version: tuple[int, int]) -> None:
+    """Stop with advice if the oldest packages cannot be installed on this Python."""
+    if version > NEWEST_PYTHON:
+        this, newest = (f"{major}.{minor}" for major, minor in (version, NEWEST_PYTHON))
+        sys.exit(
+            f"The oldest permitted packages have no wheels for Python {this}. "
+            f"This test needs Python {newest} or older: delete .venv, and run "
+            f"make floors PYTHON=python{newest}"
+        )
+
+
 def install(extras: Sequence[str]) -> None:
     """Make the environment. Other packages keep their pins where they can."""
     FOLDER.mkdir(parents=True, exist_ok=True)
@@ -63,6 +76,7 @@ def _run(*command: object) -> None:
 
 
 if __name__ == "__main__":
+    check_python(sys.version_info[:2])
     for extras, tests in ROUNDS.items():
         install(extras)
         # Old packages warn, by the hundred, about one another's old functions.
