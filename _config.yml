@@ -19,6 +19,11 @@ sphinx:
   recursive_update: true
   local_extensions:
     cfbook_sphinx: book/_ext
+    folds: book/_ext
+    figure_sources: book/_ext
+    looking_up: book/_ext
+    narrow_tables: book/_ext
+    api_page: book/_ext
     plain_notebooks: book/_ext
     live_network: book/_ext
   extra_extensions:
@@ -31,11 +36,10 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [book.js]
     # Without these two, scripts load from a CDN and the sidebar button is dead.
     nb_ipywidgets_js: {}
     html_theme_options: {navbar_persistent: []}
-    # Summaries are fetched, which a page opened from a file may not do.
+    # Sphinx fetches its excerpts, which a page on disk may not do. search.js adds ours.
     html_show_search_summary: false
     nb_render_markdown_format: myst
     # Otherwise a failed check is only a warning, and the build ends with success.

@@ -21,8 +21,6 @@ NO_BROWSER = (
     "or set CHROMIUM to the path of Chromium or Chrome."
 )
 UNFOLD = """() => {
-  for (const box of document.querySelectorAll('.toggle-hidden'))
-    box.classList.remove('toggle-hidden');
   for (const fold of document.querySelectorAll('article details')) fold.open = true;
 }"""
 

@@ -2,52 +2,58 @@
 
 import os
 import re
+from functools import cache
 from typing import Any
 
-from docutils import nodes
+import pybtex.plugin  # type: ignore[import-untyped]
+from pybtex.database import Entry  # type: ignore[import-untyped]
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from cfbook.notebook import STATIC_FLAG
 
 CITATION = re.compile(r"\[[^\[\]]+\]\(references\.md#([\w-]+)\)")
+# Jupyter Book adds these to every page. Thebe's script throws, and the toggle
+# buttons would fold our folds a second time.
+UNUSED = re.compile("thebe|toggle|design-tabs|sphinx-design", re.IGNORECASE)
+# In order: place.js goes to the match that search.js has marked.
+SCRIPTS = ("book.js", "overlays.js", "definitions.js", "search.js", "place.js")
 
 
 def cite(app: Sphinx, docname: str, source: list[str]) -> None:
     """Turn links to references.md#key into citations, which JupyterLab cannot show."""
-    source[0] = CITATION.sub(r"{cite:t}`\1`", source[0])
+    works = app.env.domaindata["cite"]["bibdata"].data.entries
+    labels = [_short_label(work) for work in works.values()]
+
+    def role(link: re.Match[str]) -> str:
+        # Where "et al." would make two works look alike, name all the authors.
+        alike = link[1] in works and labels.count(_short_label(works[link[1]])) > 1
+        return f"{{cite:{'ts' if alike else 't'}}}`{link[1]}`"
+
+    source[0] = CITATION.sub(role, source[0])
 
 
-def fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
-    """Move each cell tagged "solution" inside the folded solution above it."""
-    for cell in list(doctree.findall(nodes.container)):
-        if "tag_solution" in cell["classes"]:
-            solution = cell.previous_sibling()
-            if solution is None or "solution" not in solution["classes"]:
-                raise ValueError(
-                    f"{app.env.docname}: a 'solution' cell must follow a solution"
-                )
-            cell.parent.remove(cell)
-            solution[-1].append(cell)
+def _short_label(work: Entry) -> tuple[object, ...]:
+    names = [person.last_names for person in work.persons.get("author", [])]
+    return names if len(names) < 3 else [names[0], "et al."], work.fields.get("year")
 
 
-def name_folded_cells(app: Sphinx, doctree: nodes.document) -> None:
-    """Say that a cell tagged "hide-cell" folds its results too."""
-    for cell in doctree.findall(nodes.container):
-        if "tag_hide-cell" in cell["classes"]:
-            cell["prompt_show"] = "Show the code and its results"
-            cell["prompt_hide"] = "Hide the code and its results"
+def add_scripts(app: Sphinx) -> None:
+    """The single page that the PDF is printed from needs none of them."""
+    if app.builder.name == "html":
+        for name in SCRIPTS:
+            app.add_js_file(name, priority=800, loading_method="defer")
 
 
-def drop_thebe(
+def drop_unused_files(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
-    """Thebe is unused, and its script is declared twice, which throws on every page."""
-    context["script_files"] = [
-        script
-        for script in context.get("script_files", [])
-        if "thebe" not in f"{script.filename} {script.attributes}".lower()
-    ]
+    for kind in ("script_files", "css_files"):
+        context[kind] = [
+            file
+            for file in context.get(kind, [])
+            if not UNUSED.search(f"{file.filename} {file.attributes}")
+        ]
 
 
 def rerun_everything(app: Sphinx, env: BuildEnvironment, *changes: object) -> set[str]:
@@ -62,10 +68,13 @@ def allow_single_page(app: Sphinx) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_FLAG] = "1"
+    # pybtex would search every installed package again for each reference.
+    pybtex.plugin.entry_points = cache(pybtex.plugin.entry_points)
+    # A definition or a search result may bring a formula to a page that has none.
+    app.set_html_assets_policy("always")
     app.connect("source-read", cite)
-    app.connect("doctree-read", fold_solutions, priority=100)
-    app.connect("doctree-read", name_folded_cells)
-    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("builder-inited", add_scripts)
+    app.connect("html-page-context", drop_unused_files, priority=900)
     app.connect("env-get-outdated", rerun_everything)
     app.connect("builder-inited", allow_single_page)
     return {"parallel_read_safe": True}

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from docutils.utils.math.math2html import math2html
 from markdown_it.renderer import RendererHTML
 from markdown_it.token import Token
 from myst_parser.config.main import MdParserConfig
@@ -104,9 +105,14 @@ class Converter:
 
 
 def _html(title: str) -> str:
-    """A fold's title, which Markdown does not reach. Jupyter still finds formulas."""
+    """A fold's title. Neither Markdown nor VS Code's KaTeX reaches inside it."""
     (inline,) = PARSER.parseInline(title)
     for child in inline.children or []:
         if child.type == "math_inline":
-            child.type, child.content = "text", f"${child.content}$"
+            html = math2html(f"${child.content}$").replace("\N{FRACTION SLASH}", "/")
+            if 'class="unknown"' in html:
+                raise ValueError(
+                    f"${child.content}$ has no plain form in a fold's title"
+                )
+            child.type, child.content = "html_inline", " ".join(html.split())
     return f"<b>{PARSER.renderer.render([inline], PARSER.options, {})}</b>"

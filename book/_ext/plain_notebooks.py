@@ -16,7 +16,8 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 import nbformat
-from bs4 import BeautifulSoup, SoupStrainer, Tag
+from bs4 import Tag
+from built_pages import articles, is_site
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook, new_output
 from plain_markdown import Converter
@@ -25,17 +26,15 @@ from sphinx.errors import ExtensionError
 
 FOLDER = "cfbook-notebooks"
 ZIP_LINK = re.compile(rf"\[([^\[\]]+)\]\((\.\./{FOLDER}\.zip)\)")
-README = """\
-These notebooks are the book "{title}". They need Python 3.11 or later.
-In this folder, install with `python -m pip install -r requirements.txt`.
-Then run `jupyter lab welcome.ipynb`, or open a notebook in VS Code. On Colab, \
-upload a notebook and the wheel, and run `%pip install "{wheel}[colab]"` in a new cell.
-"""
-REQUIREMENTS = "./{wheel}[colab]\njupyterlab>=4\nipywidgets>=8.1\n"
+README = Path(__file__).with_name("zip_readme.txt").read_text("utf-8")
+# The newest release of some packages would have to be compiled on an Intel Mac.
+REQUIREMENTS = "--prefer-binary\n./{wheel}[colab]\njupyterlab>=4\nipywidgets>=8.1\n"
 NOTE = (
     '*This is a page of the book "{title}". It needs the package `cfbook`. To '
-    "install that, unpack {archive} and follow its README.*"
+    "install that, unpack {archive} and follow its README. Colab does not follow "
+    "the links to headings: use its table of contents.*"
 )
+END_OF_FOLD = "\n\n</details>"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "file_extension": ".py"},
@@ -47,14 +46,7 @@ class Book:
 
     def __init__(self, app: Sphinx) -> None:
         self.app, self.env, self.site = app, app.env, app.config.html_baseurl
-        self.articles = {
-            page: BeautifulSoup(
-                (app.outdir / f"{page}.html").read_text("utf-8"),
-                "html.parser",
-                parse_only=SoupStrainer("article"),
-            )
-            for page in sorted(app.env.found_docs)
-        }
+        self.articles = articles(app)
         sections = app.env.domaindata["std"]["labels"]
         self.names = {label: title for label, (_, _, title) in sections.items()}
         for article in self.articles.values():
@@ -100,13 +92,15 @@ class Book:
             elif "```{eval-rst}" in text:
                 return [new_markdown_cell(_bare_html(self.articles[page]))]
             return [new_markdown_cell(convert(text))]
-        cells = nbformat.reads(text, 4).cells
-        built = iter(self.articles[page].select("div.cell"))
-        for cell in cells:
+        cells: list[NotebookNode] = []
+        built = iter(self.articles[page].find_all("div", class_="cell"))
+        for cell in nbformat.reads(text, 4).cells:
             if cell.cell_type == "markdown":
-                cell.source = convert(cell.source)
+                cells.append(new_markdown_cell(convert(cell.source)))
+            elif "solution" in cell.metadata.get("tags", []):
+                _add_to_solution(cells[-1], cell.source, next(built))
             else:
-                _plain_code(cell, next(built))
+                cells.append(_plain_code(cell, next(built)))
         return cells
 
     def _list(self, keys: set[str]) -> str:
@@ -131,18 +125,43 @@ class Book:
         return f"{stem and f'{stem}.ipynb'}#{name}".rstrip("#")
 
 
-def _plain_code(cell: NotebookNode, built: Tag) -> None:
-    """Give `cell` the results that the page shows, and fold it where the page does."""
+def _add_to_solution(text: NotebookNode, code: str, built: Tag) -> None:
+    """Put code and its results in the fold that ends `text`. VS Code folds no cell."""
+    if not text.source.endswith(END_OF_FOLD):
+        raise ValueError("a solution with code must have the class 'dropdown'")
+    parts = [text.source.removesuffix(END_OF_FOLD), f"```python\n{code}\n```"]
+    for shown in _results(built):
+        if shown.pre:
+            parts.append(f"```text\n{shown.pre.get_text().rstrip()}\n```")
+        else:
+            parts.append(_bare_html(shown))
+    text.source = "\n\n".join(parts) + END_OF_FOLD
+
+
+def _plain_code(cell: NotebookNode, built: Tag) -> NotebookNode:
+    """`cell` with the results that the page shows, and folded where the page is."""
     tags = cell.metadata.pop("tags", [])
     if tags:
         # Colab folds a cell behind its title. JupyterLab shows a fold's first line.
-        title = "The solution's code" if "solution" in tags else "Show the code"
+        # VS Code shows the whole cell, so the title must also read well as a comment.
+        title = "Code for the figure" if built.figure else "Supporting code"
         cell.source = f"# @title {title}\n{cell.source}"
         cell.metadata["cellView"] = "form"
     cell.execution_count, cell.outputs = None, []
-    if not {"solution", "hide-cell"} & set(tags):
-        for shown in built.select(".cell_output > *"):
+    if "hide-cell" not in tags:
+        for shown in _results(built):
             cell.outputs += _plain_outputs(shown)
+    return cell
+
+
+def _results(built: Tag) -> list[Tag]:
+    """What a cell of the page shows, without the captions' links to the site."""
+    box = built.find(class_="cell_output")
+    results = [copy.copy(x) for x in box.find_all(recursive=False)] if box else []
+    for result in results:
+        for link in result.find_all(class_="cf-source"):
+            link.decompose()
+    return results
 
 
 def _plain_outputs(html: Tag) -> list[NotebookNode]:
@@ -153,7 +172,7 @@ def _plain_outputs(html: Tag) -> list[NotebookNode]:
         return [new_output("display_data", {"text/html": _bare_html(html)})]
     png, alt = str(html.img["src"]).partition(",")[2], html.img["alt"]
     hint = " Run the notebook to move the sliders." * bool(html.input)
-    caption = f"<em>{html.figcaption.decode_contents()}{hint}</em>"
+    caption = f"<em>{html.figcaption.decode_contents().strip()}{hint}</em>"
     picture = {"image/png": png, "text/plain": alt}
     return [
         new_output("display_data", picture, metadata={"image/png": {"alt": alt}}),
@@ -164,10 +183,10 @@ def _plain_outputs(html: Tag) -> list[NotebookNode]:
 def _bare_html(html: Tag) -> str:
     """What Sphinx generated, with no links or styles, as one block of HTML."""
     html = copy.copy(html)
-    for extra in html.select(".headerlink, .viewcode-link"):
+    for extra in html.select(".headerlink, .viewcode-link, .cf-column, label, script"):
         extra.decompose()
     for tag in [html, *html.find_all(True)]:
-        tag.attrs = {}
+        tag.attrs = {key: tag[key] for key in ("src", "alt") if key in tag.attrs}
     for tag in html.find_all(["a", "span", "section", "article"]):
         tag.unwrap()
     # A blank line would end the block.
@@ -189,7 +208,7 @@ def build_wheel(root: Path, folder: Path) -> Path:
 
 def write_copies(app: Sphinx, error: Exception | None) -> None:
     """Replace the sources that Sphinx offers for download, and write the zip."""
-    if error or app.statuscode or app.builder.name != "html":
+    if not is_site(app, error):
         return
     book = Book(app)
     with (

@@ -1,10 +1,12 @@
-// Small screens: a figure can be enlarged, and whatever is too wide visibly scrolls.
+// The download button, labels for screen readers, and a cue on whatever is too wide.
 "use strict";
+
+// At once, because the theme is about to make a tooltip of the link's title.
+document.querySelectorAll(".btn-download-source-button").forEach(mendDownloadButton);
 
 document.addEventListener("DOMContentLoaded", async () => {
   const article = document.querySelector("article.bd-article");
   if (!article) return;
-  makeFiguresEnlarge(article);
   helpScreenReaders(article);
 
   await window.MathJax?.startup?.promise;
@@ -26,32 +28,16 @@ function helpScreenReaders(article) {
     entry.setAttribute("role", "listitem");
 }
 
-function makeFiguresEnlarge(article) {
-  const dialog = document.createElement("dialog");
-  dialog.className = "cf-enlarged";
-  dialog.setAttribute("aria-label", "Enlarged figure");
-  dialog.innerHTML = `
-    <header><span>Scroll to see all of it.</span><button>Close</button></header>
-    <div tabindex="0" role="group" aria-label="Figure" autofocus><img alt=""></div>`;
-  dialog.addEventListener("click", () => dialog.close());
-  // Sphinx's search highlighter cancels Escape before the dialog would act on it.
-  dialog.addEventListener("keydown", ({ key }) => key === "Escape" && dialog.close());
-  document.body.append(dialog);
-
-  const large = dialog.querySelector("img");
-  for (const image of article.querySelectorAll("img:not(a img)")) {
-    const button = document.createElement("button");
-    button.className = "cf-enlarge";
-    button.setAttribute("aria-haspopup", "dialog");
-    image.replaceWith(button);
-    button.append(image);
-    button.addEventListener("click", () => {
-      // Read at each click, because an explorer's sliders change the picture.
-      Object.assign(large, { src: image.src, alt: image.alt });
-      dialog.showModal();
-      large.parentElement.scrollTo(0, 0);
-    });
-  }
+function mendDownloadButton(link) {
+  // The theme's link would show the notebook's JSON in a new tab.
+  link.removeAttribute("target");
+  link.download = "";
+  link.title = "Download this page as a notebook";
+  if (location.protocol !== "file:") return;
+  // From disk, a browser saves only the kinds of file that it cannot show.
+  link.href = `${document.documentElement.dataset.content_root}cfbook-notebooks.zip`;
+  link.title = "Download all the notebooks";
+  link.querySelector(".btn__text-container").textContent = "Notebooks (.zip)";
 }
 
 const WIDE_BOXES = {
