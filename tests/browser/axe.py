@@ -13,17 +13,24 @@ PARSE_EACH_COLOUR_ONCE = """
     return Object.assign(this, { r, g, b, alpha });
   };
 }
-undefined;  // Playwright would call a function that a script ends on
 """
-AXE = Axe(Axe().axe_script + PARSE_EACH_COLOUR_ONCE)
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
+PLAIN_AXE = Axe().axe_script
+AXE = PLAIN_AXE + PARSE_EACH_COLOUR_ONCE
+RUN = """async ([context, options]) => {
+  const { passes, violations } = await axe.run(context, options);
+  return { passes: passes.length, violations };
+}"""
 
 
-def violations(page, context, scanner=AXE, **options):
+def violations(page, context, script=AXE, **options):
     options |= {"resultTypes": ["violations"], "preload": False, "selectors": False}
-    results = scanner.run(page, context, options)
-    assert results.response["passes"], "axe found nothing to scan"
+    if script is not AXE or not page.evaluate("window.hasOurAxe"):
+        page.evaluate(f"{script}; window.hasOurAxe = {int(script is AXE)}")
+    results = page.evaluate(RUN, [context, options])
+    assert results["passes"], "axe found nothing to scan"
     return [
         f"{fault['id']}: {node['html'][:150]} {node['failureSummary']}"
-        for fault in results.response["violations"]
+        for fault in results["violations"]
         for node in fault["nodes"]
     ]

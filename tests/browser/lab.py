@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 from tools import ROOT
 
+START = (sys.executable, "-m", "jupyterlab")
 IDLE = """() => window.jupyterapp?.shell.currentWidget?.sessionContext
   ?.session?.kernel?.status === 'idle'"""
 OPEN = """async ([path, kernel]) => {
@@ -22,7 +23,7 @@ OPEN = """async ([path, kernel]) => {
 
 
 @contextmanager
-def jupyterlab(home, folder, python=sys.executable, environment=os.environ):
+def jupyterlab(home, folder, command=START, environment=os.environ):
     """Serve `folder`, with settings in `home` and none of the user's."""
     token = secrets.token_hex()
     # Render every cell, and not only those in view.
@@ -41,7 +42,7 @@ def jupyterlab(home, folder, python=sys.executable, environment=os.environ):
         "--LabApp.extension_manager=readonly",
     ]
     server = subprocess.Popen(
-        [python, "-m", "jupyterlab", *options],
+        [*command, *options],
         cwd=folder,
         env=environment | dict.fromkeys(folders, str(home)),
     )

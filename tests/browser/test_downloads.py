@@ -4,10 +4,10 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import sysconfig
 import zipfile
 from functools import cache
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -16,6 +16,7 @@ from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from cfbook.notebook import TIMING_MARK
 from tests.browser.pages import CHAPTERS, PAGES
 from tools import ROOT
 
@@ -48,8 +49,27 @@ def test_the_zip_has_every_page_the_wheel_and_no_homework_solutions(folder):
     pages = {f"{name}.ipynb" for name in PAGES}
     rest = {wheel.name, "README.md", "requirements.txt"}
     assert {path.name for path in folder.iterdir()} == pages | rest
-    assert all(name.startswith("cfbook") for name in zipfile.ZipFile(wheel).namelist())
-    assert len((folder / "README.md").read_text("utf-8").splitlines()) == 3
+    packed = zipfile.ZipFile(wheel).namelist()
+    assert all(name.startswith("cfbook") for name in packed)
+    drawing = (ROOT / "book").glob("cfbook_figures/**/*.py")
+    assert {path.relative_to(ROOT / "book").as_posix() for path in drawing} <= {*packed}
+    for name in ("README.md", "requirements.txt"):
+        assert f"{wheel.name}[colab]" in (folder / name).read_text("utf-8")
+
+
+def test_the_readme_gives_windows_the_steps_that_make_fresh_tests(folder):
+    readme = (folder / "README.md").read_text("utf-8")
+    posix, windows = (
+        re.findall(f"(?s)```{x}\n(.*?)```", readme) for x in ("sh", "bat")
+    )
+    translated = posix[0].replace("python3 ", "py ").replace("/bin/", "\\Scripts\\")
+    assert windows == [translated]
+
+
+def test_no_cell_needs_a_name_from_a_solution(folder):
+    """A plain copy holds a solution's code as text, so that code is not run."""
+    check = ["check", "--isolated", "--no-cache", "--select=F821", folder]
+    subprocess.run([sys.executable, "-m", "ruff", *check], check=True)
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -57,21 +77,22 @@ def test_the_download_button_gives_a_copy_with_no_myst(site, folder, name):
     html = (site / "book" / f"{name}.html").read_text("utf-8")
     (href,) = re.findall(r'<a href="([^"]+)"[^>]*btn-download-source-button', html)
     notebook, text, _ = read(folder / f"{name}.ipynb")
-    assert code(nbformat.read(site / "book" / href, 4)) == code(notebook)
-    for copy in (text, read(site / "book" / href)[1]):
+    assert code(read((site / "book" / href).resolve())[0]) == code(notebook)
+    for copy in (text, read((site / "book" / href).resolve())[1]):
         assert not re.findall(MYST, copy, re.MULTILINE)
+        assert not re.findall(r"<summary>.*[$\\].*</summary>", copy)
+    assert "Drawing code" not in nbformat.writes(notebook)
 
 
 @pytest.mark.parametrize("name", PAGES)
 @pytest.mark.parametrize("alone", [False, True], ids=["zipped", "alone"])
-def test_every_link_resolves(site, folder, tmp_path, name, alone):
-    path = folder / f"{name}.ipynb"
-    if alone:
-        path = Path(shutil.copy(site / "_sources" / "book" / path.name, tmp_path))
+def test_every_link_resolves(site, folder, name, alone):
+    path = (site / "_sources" / "book" if alone else folder) / f"{name}.ipynb"
     for link in read(path)[2].select("a[href], img[src]"):
         address = urlsplit(link.get("href") or link["src"])
         target = path.parent / (address.path or path.name)
-        assert address.scheme == "https" or target.is_file(), link
+        assert address.scheme in ("https", "data") or target.is_file(), link
+        assert not alone or address.scheme or not address.path, link
         if address.fragment and not address.scheme:
             headings = read(target)[2].select("h1, h2, h3, h4")
             anchors = [heading.text.replace(" ", "-") for heading in headings]
@@ -82,10 +103,14 @@ def test_every_link_resolves(site, folder, tmp_path, name, alone):
 def test_a_chapter_keeps_its_code_figures_numbers_and_folds(site, folder, name):
     notebook, text, plain = read(folder / f"{name}.ipynb")
     source = nbformat.read(ROOT / "book" / f"{name}.ipynb", 4)
-    for ours, theirs in zip(code(notebook), code(source), strict=True):
-        assert re.sub(r"\A# @title .*\n", "", ours.source) == theirs.source
-        if "solution" in theirs.metadata.get("tags", []):
-            assert ours.metadata.jupyter.source_hidden and not ours.outputs
+    solved = [c for c in code(source) if "solution" in c.metadata.get("tags", [])]
+    cells = [re.sub(r"\A# @title .*\n", "", cell.source) for cell in code(notebook)]
+    assert cells == [cell.source for cell in code(source) if cell not in solved]
+    folded = "".join(block.text for block in plain.select("details pre"))
+    for cell in solved:
+        assert cell.source in folded
+        printed = "".join(output.get("text", "") for output in cell.outputs)
+        assert TIMING_MARK in printed or all(x in folded for x in printed.split())
     outputs = [output for cell in code(notebook) for output in cell.outputs]
     assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
 

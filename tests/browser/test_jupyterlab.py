@@ -1,14 +1,16 @@
-import json
 import re
 import shutil
 
+import nbformat
 import pytest
+from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from tests.browser import lab
 from tools import ROOT
 
 NOTEBOOKS = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
+END = "The text ends here."
 # A kernel takes a second to start, so the notebooks that are only read share one.
 SHARED_KERNEL = """async () => {
   window.shared ??= await jupyterapp.serviceManager.kernels.startNew();
@@ -16,11 +18,20 @@ SHARED_KERNEL = """async () => {
 }"""
 
 
+def write_text_only(source, copy):
+    """One cell with all the text. Each further cell costs an editor and a parse."""
+    cells = nbformat.read(source, 4).cells
+    text = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    nbformat.write(new_notebook(cells=[new_markdown_cell(f"{text}\n\n{END}")]), copy)
+
+
 @pytest.fixture(scope="module")
 def started(watched, tmp_path_factory):
     """One window for all tests: to start JupyterLab takes longer than most of them."""
     home = tmp_path_factory.mktemp("lab")
     shutil.copytree(ROOT / "book", home / "book")
+    for name in NOTEBOOKS:
+        write_text_only(home / "book" / name, home / "book" / f"text-{name}")
     with lab.jupyterlab(home, home / "book") as url:
         with watched() as page:
             lab.start(page, url)
@@ -35,11 +46,9 @@ def test_run_all_then_move_a_slider(page):
 @pytest.mark.usefixtures("started")
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_text_has_no_raw_markup(page, name):
-    lab.open_notebook(page, name, page.evaluate(SHARED_KERNEL))
-    source = json.loads((ROOT / "book" / name).read_text("utf-8"))["cells"]
+    lab.open_notebook(page, f"text-{name}", page.evaluate(SHARED_KERNEL))
     cells = page.locator(".jp-MarkdownCell .myst")
-    count = sum(cell["cell_type"] == "markdown" for cell in source)
-    expect(cells).to_have_count(count, timeout=60_000)
+    expect(cells.locator("> p").last).to_have_text(END, timeout=60_000)
     text = " ".join(cells.all_inner_texts())
     markup = r":::|\{(?:cite|eq|prf)|\$|\b(?:eq|ex|hw|prop|lem)-\w+|⚠|Unknown Directive"
     assert not re.findall(markup, text)

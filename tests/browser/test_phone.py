@@ -1,154 +1,158 @@
-"""Every page on a phone, with its folds open, and an accessibility scan of it."""
+"""A reader with a phone: taps, the drawers, and the Back button."""
 
 from functools import partial
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.axe import violations
 from tests.browser.pages import (
     CHAPTERS,
-    PAGES,
-    check_explorers,
-    check_whole,
+    PHONE,
+    SETTLE,
+    WIDTH,
+    expect_in_view,
     open_watched,
 )
-from tools.browser import UNFOLD, open_page
+from tools.browser import UNFOLD
 
-WIDTH = 390
-PHONE = {"viewport": {"width": WIDTH, "height": 800}, "has_touch": True}
-SETTLE = """async () => {
-  await document.fonts.ready;
-  for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
-}"""
-HEIGHTS = """async () => {
-  const heights = [];
-  while (heights.length < 5 && await new Promise(requestAnimationFrame))
-    heights.push(document.querySelector('article').offsetHeight);
-  return heights;
-}"""
-# Written apart from book.js: it looks at every element, and at what is drawn.
-CUT_OFF = """() => [...document.querySelectorAll('article *:not(mjx-container *)')]
-  .filter(box => box.clientWidth > 1 && box.scrollWidth > box.clientWidth + 2)
-  .filter(box => {
-    const { overflowX: overflow, paddingRight } = getComputedStyle(box);
-    if (box.scrollWidth <= box.clientWidth + parseFloat(paddingRight)) return false;
-    const cue = getComputedStyle(box, '::after').content.includes('scroll');
-    const scrolls = overflow === 'auto' && cue && box.tabIndex === 0;
-    return overflow !== 'visible' && !scrolls;
-  })
-  .map(box => `${box.cloneNode().outerHTML} ${box.textContent.slice(0, 60)}`)"""
 ENLARGED_WIDTH = """small => {
   const large = document.querySelector('dialog[open] img');
   return large?.src === small.src && large.alt === small.alt ? large.clientWidth : 0;
 }"""
-OURS = ["article"]
-# Scans and dialogs take time for each element. So drop MathJax's glyphs, which are not
-# our markup, and keep one piece of code of each colour on each kind of background.
-THIN_OUT = """() => {
-  for (const part of document.querySelectorAll('mjx-math > *')) part.remove();
-  // Screen readers read MathML, but axe would take it for empty.
-  for (const part of document.querySelectorAll('math'))
-    part.replaceWith(part.textContent);
-  const seen = new Set();
-  for (const token of document.querySelectorAll('.highlight pre > span')) {
-    const boxes = ['.admonition', '.cell_output'].map(s => token.closest(s)?.className);
-    const kind = [token.className, ...boxes].join();
-    if (seen.has(kind) || !token.textContent.trim()) token.remove();
-    else seen.add(kind);
-  }
-}"""
-COLOUR_RULES = ["color-contrast", "link-in-text-block"]
-
-
-@pytest.fixture(scope="module", params=PAGES)
-def phone(request, watched, loopback):
-    with watched(**PHONE, reduced_motion="reduce") as page:
-        open_watched(page, f"{loopback}/book/{request.param}.html")
-        page.add_style_tag(content="* { transition: none !important }")
-        page.evaluate(UNFOLD)
-        page.evaluate(SETTLE)
-        yield page
-        assert not page.missing
-
-
-def test_page_from_a_web_server_is_whole_and_its_sliders_work(phone):
-    check_whole(phone)
-    check_explorers(phone)
-
-
-def test_the_page_does_not_move_sideways(phone):
-    assert phone.evaluate("document.documentElement.scrollWidth") <= WIDTH
-    column = phone.locator(".bd-article-container")
-    assert column.evaluate("box => box.scrollWidth <= box.clientWidth")
-
-
-def test_whatever_is_too_wide_visibly_scrolls(phone):
-    assert phone.evaluate(CUT_OFF) == []
-    assert len(set(phone.evaluate(HEIGHTS))) == 1, "a scroll cue is flickering"
-    for kind in ("mjx-container", "span.math", ".pst-scrollable-table-container"):
-        for box in phone.locator(f"{kind}.cf-scrolls").all()[:1]:
-            box.press("ArrowRight")
-            expect(box).not_to_have_js_property("scrollLeft", 0)
+WIDE_KINDS = ("mjx-container", "span.math", ".pst-scrollable-table-container", "pre")
 
 
 @pytest.fixture
-def thinned(phone):
-    """The same page without its glyphs. Tests that need them must come before this."""
-    phone.evaluate(THIN_OUT)
+def phone(watched, loopback):
+    """The first chapter, which stays open from test to test."""
+    url = f"{loopback}/book/{CHAPTERS[0]}.html"
+    with watched(**PHONE) as page:
+        if page.url.partition("#")[0] != url:
+            open_watched(page, url)
+            page.evaluate(SETTLE)
+        yield page
+
+
+def tap_where_it_is(target):
+    """Playwright's own `tap` scrolls the page to reach a button in the header."""
+    box = target.bounding_box()
+    target.page.touchscreen.tap(box["x"] + 10, box["y"] + box["height"] / 2)
+
+
+def expect_closed(page):
+    """No dialog is open, and none has left its entry in the history."""
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    page.wait_for_function("!history.state?.overlay")
+
+
+def test_a_tap_or_enter_enlarges_a_figure_at_its_sliders_position(phone):
+    phone.locator(".cf-explorer input").first.press("End")
+    image = phone.locator(".cf-explorer img").first
+    for action in (image.tap, partial(phone.keyboard.press, "Enter")):
+        action()
+        assert image.evaluate(ENLARGED_WIDTH) >= 2 * WIDTH
+        # Closing returns the focus to the figure, ready for Enter.
+        phone.keyboard.press("Escape")
+        expect_closed(phone)
+
+
+def test_an_enlarged_figure_scrolls_closes_and_passes_axe(phone):
+    phone.locator("article img").first.tap()
+    for theme in ("dark", "light"):
+        phone.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
+        assert violations(phone, "dialog[open]") == []
+    phone.keyboard.press("ArrowRight")
+    expect(phone.locator("dialog[open] div")).not_to_have_js_property("scrollLeft", 0)
+    phone.get_by_role("button", name="Close").tap()
+    expect_closed(phone)
+
+
+@pytest.mark.parametrize(
+    "opener", ["article img", ".primary-toggle", ".secondary-toggle"]
+)
+def test_back_closes_what_covers_the_page_and_keeps_the_place(phone, opener):
+    url, image = phone.url, phone.locator("article img").last
+    image.scroll_into_view_if_needed()
+    tap_where_it_is(phone.locator(opener).last)
+    expect(phone.locator("dialog[open]")).to_be_visible()
+    phone.go_back()
+    expect_closed(phone)
+    assert phone.url == url
+    expect(image).to_be_in_viewport()
+
+
+def test_the_contents_drawer_closes_over_its_section_and_back_returns(phone):
+    image = phone.locator("article img").first
+    image.scroll_into_view_if_needed()
+    tap_where_it_is(phone.locator(".secondary-toggle"))
+    link = phone.locator("dialog[open] a").last
+    heading = phone.locator(f"{link.get_attribute('href')} > :is(h2, h3)")
+    link.tap()
+    expect_closed(phone)
+    expect_in_view(heading)
+    phone.go_back()
+    expect(image).to_be_in_viewport()
+
+
+def test_the_keyboard_scrolls_each_kind_of_wide_box(phone):
+    phone.evaluate(UNFOLD)
     phone.evaluate(SETTLE)
+    boxes = [phone.locator(f"{kind}.cf-scrolls").first for kind in WIDE_KINDS]
+    boxes = [box for box in boxes if box.count()]
+    assert boxes
+    for box in boxes:
+        box.press("ArrowRight")
+        expect(box).not_to_have_js_property("scrollLeft", 0)
 
 
-@pytest.mark.usefixtures("thinned")
-def test_a_tap_or_enter_enlarges_each_figure(phone):
-    for slider in phone.locator(".cf-explorer input").all():
-        slider.press("End")
-    for image in phone.locator("article img").all():
-        for action in (image.tap, partial(phone.keyboard.press, "Enter")):
-            action()
-            assert image.evaluate(ENLARGED_WIDTH) >= 2 * WIDTH
-            # Closing returns the focus to the figure, ready for Enter.
-            phone.keyboard.press("Escape")
-            assert image.evaluate(ENLARGED_WIDTH) == 0
+def test_a_first_tap_explains_a_term_and_a_second_opens_the_glossary(phone):
+    term, card = phone.locator(".cf-term").first, phone.locator("#cf-definition")
+    url, entry = phone.url, term.evaluate("link => link.hash")
+    term.tap()
+    expect(card).to_be_in_viewport(ratio=1)
+    phone.touchscreen.tap(2, 100)
+    expect(card).to_be_hidden()
+    term.tap()
+    expect(card).to_be_visible()
+    assert phone.url == url
+    term.tap()
+    phone.wait_for_url(f"**/glossary.html{entry}")
+    phone.evaluate(SETTLE)
+    expect_in_view(phone.locator(f"{entry} h3"))
 
+    # The letters stay in view, and each leads to the first of its terms.
+    names = phone.locator("article h3").all_text_contents()
+    letters = phone.locator(".cf-letters a")
+    assert letters.all_inner_texts() == sorted({x[0] for x in names if x[0].isalpha()})
+    for letter in "SB":
+        expect_in_view(letters.get_by_text(letter))
+        letters.get_by_text(letter).tap()
+        first = next(i for i, name in enumerate(names) if name[0] == letter)
+        expect_in_view(phone.locator("article h3").nth(first))
 
-def test_the_menu_opens(phone):
-    link = phone.locator(
-        f".bd-docs-nav a[href*='{CHAPTERS[1]}'], .bd-docs-nav .current a"
+    # A definition's formulas are typeset.
+    with_formula = phone.locator("article h3 + p:has(.math)").evaluate_all(
+        "all => all.map(p => `.cf-term[href='#${p.parentElement.id}']`).join()"
     )
-    expect(link.first).not_to_be_in_viewport()
-    phone.locator(".primary-toggle:visible").click()
-    link.first.scroll_into_view_if_needed()
-    expect(link.first).to_be_in_viewport()
-    phone.touchscreen.tap(WIDTH - 5, 400)
-    expect(link.first).not_to_be_in_viewport()
+    phone.locator(with_formula).first.tap()
+    expect(card.locator("mjx-container").first).to_be_visible()
 
 
-@pytest.mark.usefixtures("thinned")
-def test_axe_finds_no_fault_in_either_theme(phone):
-    assert violations(phone, OURS) == []
-    phone.evaluate("document.documentElement.dataset.theme = 'dark'")
-    assert violations(phone, OURS, runOnly=COLOUR_RULES) == []
+def test_the_menu_opens_closes_and_leads_to_another_page(watched, loopback):
+    with watched(**PHONE) as page:
+        open_watched(page, url := f"{loopback}/book/references.html")
+        link = page.locator(".bd-docs-nav a[href='api.html']")
+        expect(link).not_to_be_in_viewport()
+        page.locator(".primary-toggle:visible").tap()
+        link.scroll_into_view_if_needed()
+        expect(link).to_be_in_viewport()
+        page.touchscreen.tap(WIDTH - 5, 400)
+        expect(link).not_to_be_in_viewport()
+        expect_closed(page)
 
-
-def test_our_scan_finds_the_same_pale_text_as_plain_axe(page):
-    styles = ["color:#000", "color:#999", "opacity:0.3", "background:rgb(0 0 0 / 0.8)"]
-    page.set_content("".join(f'<p style="{style}">Words</p>' for style in styles * 2))
-    found = violations(page, "body", runOnly=COLOUR_RULES)
-    assert len(found) == 6
-    assert found == violations(page, "body", Axe(), runOnly=COLOUR_RULES)
-
-
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_an_enlarged_figure_scrolls_closes_and_passes_axe(watched, site, theme):
-    with watched(**PHONE, color_scheme=theme) as page:
-        open_page(page, (site / "book" / f"{CHAPTERS[0]}.html").as_uri())
-        page.locator("article img").first.tap()
-        assert violations(page, "dialog[open]") == []
-        page.keyboard.press("ArrowRight")
-        expect(page.locator("dialog[open] div")).not_to_have_js_property(
-            "scrollLeft", 0
-        )
-        page.get_by_role("button", name="Close").tap()
-        expect(page.locator("dialog[open]")).to_have_count(0)
+        page.locator(".primary-toggle:visible").tap()
+        link.tap()
+        page.wait_for_url("**/api.html")
+        page.go_back()
+        assert page.url == url and not page.evaluate("history.state?.overlay")

@@ -1,6 +1,7 @@
 import runpy
 
 import pytest
+from bs4 import BeautifulSoup
 
 from tools import ROOT
 
@@ -19,7 +20,7 @@ x =
 1
 $$ (eq-a)
 
-:::{admonition} Why is $a<b$ in `f`?
+:::{admonition} Why is $a<1$ in `f`?
 :class: dropdown
 See [this](notation.md) and {prf:ref}`thm-b`.
 :::
@@ -32,7 +33,7 @@ See [this](notation.md) and {prf:ref}`thm-b`.
         r"> $$ x = 1 \tag{2.1} $$",
         ">",
         "> <details>",
-        "> <summary><b>Why is $a&lt;b$ in <code>f</code>?</b></summary>",
+        "> <summary><b>Why is <i>a</i> &lt; 1 in <code>f</code>?</b></summary>",
         ">",
         "> See [this](notation.ipynb) and Theorem 2.3.",
         ">",
@@ -51,7 +52,22 @@ def test_code_is_left_as_it_is():
     assert convert(source) == source
 
 
-@pytest.mark.parametrize("source", [":::{tab-set}\na\n:::", "{kbd}`a`"])
+def fold(title):
+    return f":::{{admonition}} {title}\n:class: dropdown\nText.\n:::"
+
+
+@pytest.mark.parametrize(
+    ("formula", "shown"),
+    [(r"\mu \ge 0", "μ≥0"), (r"\pi/4", "π/4"), (r"\lVert x \rVert_2", "‖x‖2")],
+)
+def test_a_folds_title_needs_no_typesetting(formula, shown):
+    title = BeautifulSoup(convert(fold(f"${formula}$")), "html.parser").summary
+    assert "".join(title.text.split()) == shown
+
+
+@pytest.mark.parametrize(
+    "source", [":::{tab-set}\na\n:::", "{kbd}`a`", fold(r"$\odd$")]
+)
 def test_markup_with_no_plain_form_is_refused(source):
     with pytest.raises(ValueError, match="has no plain form"):
         convert(source)
