@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cfbook as cf
-from tests.pages import page
+from cfbook_figures.homework.ch12 import check_conjugate_moments
 
 
 def conjugate_moments(net, corr, mistake=None):
@@ -14,13 +14,14 @@ def conjugate_moments(net, corr, mistake=None):
     identity = np.eye(net.antennas)
     if mistake == "independent fading":
         corr = identity
-    theta = net.gain[..., None, None] * corr
-    known = energy * theta @ np.linalg.solve(identity + energy * theta, theta)
+    covariance = net.gain[..., None, None] * corr
+    psi = identity + energy * covariance
+    estimated = energy * covariance @ np.linalg.solve(psi, covariance)
     if mistake == "perfect estimates":
-        known = theta
-    power = np.einsum("mnii->mn", known).real
+        estimated = covariance
+    power = np.einsum("mnii->mn", estimated).real
     mean = np.sqrt(net.radio.rho_d * power)[:, None] * net.membership
-    overlap = np.einsum("mkij,mnji->mkn", theta, known).real
+    overlap = np.einsum("mkij,mnji->mkn", covariance, estimated).real
     variance = net.radio.rho_d * overlap / power[:, None]
     if mistake == "mean square":
         variance += mean**2
@@ -30,7 +31,7 @@ def conjugate_moments(net, corr, mistake=None):
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("12").check_conjugate_moments(conjugate_moments)
+    check_conjugate_moments(conjugate_moments)
     assert capsys.readouterr().out == "Correct.\n"
 
 
@@ -38,7 +39,7 @@ def test_the_check_accepts_the_solution(capsys):
     ("wrong", "hint"),
     [
         (partial(conjugate_moments, mistake="no budget"), "Wrong mean.*rho_d"),
-        (partial(conjugate_moments, mistake="mean square"), "Wrong variance"),
+        (partial(conjugate_moments, mistake="mean square"), "mean square"),
         (partial(conjugate_moments, mistake="independent fading"), "traces"),
         (partial(conjugate_moments, mistake="perfect estimates"), "pilots are weak"),
         (lambda net, corr: (net.gain, net.gain), "two .M, K, N. arrays"),
@@ -46,7 +47,7 @@ def test_the_check_accepts_the_solution(capsys):
 )
 def test_the_check_rejects_a_wrong_answer_with_the_right_hint(wrong, hint):
     with pytest.raises(AssertionError, match=hint):
-        page("12").check_conjugate_moments(wrong)
+        check_conjugate_moments(wrong)
 
 
 def steady(means):
@@ -59,17 +60,12 @@ def steady(means):
     ("means", "sinr"),
     [
         ([[2], [2j]], 4),
-        (np.exp(-0.25j * np.pi) * np.array([[2], [2j]]), 8),
+        (np.exp(-0.25j * np.pi) * np.array([[2], [2j]]), 8),  # the usual bound
         ([[2], [2]], 16),
     ],
 )
 def test_the_phases_decide_the_optimum(means, sinr):
     assert cf.solve(steady(means)).min_rate == pytest.approx(np.log1p(sinr), rel=1e-3)
-
-
-def test_the_usual_bound_ignores_a_common_phase():
-    rate = page("12").usual_rates(steady([[2], [2j]]), np.ones((2, 1)))
-    assert np.expm1(rate) == pytest.approx([8])
 
 
 def test_no_phase_suits_two_users():

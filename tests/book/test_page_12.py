@@ -1,18 +1,100 @@
-"""Chapter 12's own code on other networks, and its advice on both sides."""
-
-from functools import cache
+"""What chapter 12 says of its own experiments, and its code on other networks."""
 
 import cvxpy as cp
 import numpy as np
 import pytest
-from scipy import integrate, io, stats
+from scipy import integrate, linalg, stats
 
 import cfbook as cf
-from tests.moments import moment_case
 from tests.networks import reader_network
-from tests.pages import page
+from tests.pages import executed, page
 
 on_each_shape = pytest.mark.parametrize("seed", range(6))
+PLAIN = cf.Propagation(wrap_around=False)
+
+
+def test_correlation_lowers_the_conjugate_optimum_and_mmse_raises_it_again():
+    run = executed("12")
+    independent = run.check["chapter 9's formula"][-1]
+    rates = [independent, run.conjugate.min_rate, run.best.min_rate]
+    assert rates == pytest.approx([1.4, 1.1, 1.4], abs=0.05)
+    assert run.best.converged
+
+
+def test_the_usual_bound_is_less_than_half_a_per_cent_higher():
+    run = executed("12")
+    links, eta = run.mmse_links, run.best.eta
+    means = abs(np.einsum("mkn,mn->kn", links.mean, np.sqrt(eta))) ** 2
+    total = 1 + np.einsum("mkn,mn->k", links.variance, eta) + means.sum(axis=1)
+    usual = np.log(total / (total - means[range(links.n_users), links.group])).min()
+    assert 1 - 1e-9 < usual / run.best.min_rate < 1.005
+
+
+def test_the_mmse_beam_gives_up_signal_to_spare_the_others():
+    run = executed("12")
+    mmse, conjugate = (
+        abs(v @ run.channels) ** 2 / np.sum(abs(v) ** 2)
+        for v in (run.beam, run.channels[:, 0].conj())
+    )
+    assert mmse[0] < 0.8 * conjugate[0] and mmse[1:].max() < 0.01 * mmse[0]
+
+
+def test_few_blocks_flatter_the_powers():
+    run = executed("12")
+    excess = (run.claimed - run.delivered).mean(axis=0)
+    assert excess[0] > 0.2 and 0 < excess[-1] < excess[0] / 2
+    assert run.claimed.mean(axis=0) == pytest.approx([run.optimum] * 4, abs=0.1)
+
+
+def test_the_blocks_of_the_comparison_cost_local_mmse_about_a_fifth():
+    run = executed("12")
+    assert run.optimum - run.minimum_rates[0] == pytest.approx(0.2, abs=0.08)
+
+
+def test_centralised_beams_give_more_and_leave_power_unspent():
+    run = executed("12")
+    (local, centralised), spent = run.minimum_rates, np.array(run.spent)
+    assert centralised > local
+    assert np.sum(spent[0] > 0.99) > 8 and np.sum(spent[1] > 0.99) == 1
+    assert np.median(spent[1]) < 0.2
+
+
+def test_most_of_the_gain_of_centralising_is_lost_in_every_other_row():
+    results = executed("12").results
+    local, centralised = results.pop("nothing").mean(axis=0)
+    assert centralised > 1.5 * local
+    for rates in results.values():
+        assert np.diff(rates).mean() < (centralised - local) / 2
+    assert np.diff(results["2 mW at each AP"]).mean() < -0.1
+
+
+def test_with_few_antennas_it_is_not_the_noise_that_stops_centralising():
+    few, many = (page("12").study(range(3), M=M, L=1, watts=20) for M in (8, 32))
+    assert np.diff(few).mean() < 0.2 and np.diff(many).mean() > 1
+
+
+def test_a_small_spread_hurts_local_unicast_and_helps_centralised_multicast():
+    gains = {size: x[0] - x[-1] for size, x in executed("12").by_spread.items()}
+    assert gains[1][0] < -0.2 and abs(gains[1][1]) < 0.4
+    for local, centralised in (gains[3], gains[6]):
+        assert centralised > max(0.7, local)
+
+
+def test_a_small_spread_lets_the_aps_separate_a_group():
+    def estimated_share(spread):
+        net, corr = page("12").drop(0, size=3, spread_deg=spread)
+        h, estimate, _ = page("12").draw_blocks(net, corr, 50, np.random.default_rng(0))
+        return np.mean(np.var(estimate, axis=(0, 2)) / np.var(h, axis=(0, 2)))
+
+    assert estimated_share(2) > estimated_share(40) + 0.2
+
+
+def test_only_users_in_different_directions_pass_the_ceiling():
+    apart, together = executed("12").ceiling.values()
+    assert apart[2] > 2 * apart[1] > 4 * apart[0] > 4 and max(together) < 1.05
+
+
+# The page's functions on other networks.
 
 
 def sharing(seed, **changes):
@@ -24,7 +106,7 @@ def sharing(seed, **changes):
 
 def blocks_of(seed, count):
     net, rng = sharing(seed)
-    corr = page("12").correlation(net, 10)
+    corr = page("12").correlation(net, PLAIN, 10)
     return net, corr, *page("12").draw_blocks(net, corr, count, rng)
 
 
@@ -35,16 +117,28 @@ def outer_mean(x, y):
 
 @pytest.mark.parametrize("spread", [2, 15, 40])
 def test_correlation_is_the_integral_over_the_angles(spread):
-    found = page("12").correlation(page("12").one_ap([130], 4, 1), spread)[0, 0, :, 0]
+    net = page("12").one_ap([130], 4, 1)
+    found = page("12").correlation(net, PLAIN, spread)[0, 0, :, 0]
     theta = np.linspace(-240, 240, 4001)
     phases = np.exp(1j * np.pi * np.outer(range(4), np.sin(np.radians(130 + theta))))
     expected = integrate.trapezoid(phases * stats.norm.pdf(theta, 0, spread), theta)
     assert found == pytest.approx(expected, abs=0.02)
 
 
+@pytest.mark.parametrize("area", [cf.Propagation(), cf.Propagation(0.3), PLAIN])
+def test_a_signal_comes_from_the_nearest_copy_of_its_user(area):
+    net = cf.Network.random(9, [7], propagation=area, antennas=2)
+    steps = [-area.side_km, 0, area.side_km] if area.wrap_around else [0]
+    shifts = np.add.outer(steps, np.multiply(1j, steps)).reshape(-1, 1, 1)
+    copies = (net.user_positions_km - net.ap_positions_km[:, None]) @ [1, 1j] + shifts
+    nearest = np.take_along_axis(copies, abs(copies).argmin(axis=0)[None], 0)[0]
+    expected = np.exp(1j * np.pi * nearest.imag / abs(nearest))
+    assert page("12").correlation(net, area, 0)[..., 1, 0] == pytest.approx(expected)
+
+
 def test_correlation_refuses_a_network_without_positions():
     with pytest.raises(AssertionError, match="needs positions"):
-        page("12").correlation(cf.Network([[1e-11]], [0]), 10)
+        page("12").correlation(cf.Network([[1e-11]], [0]), PLAIN, 10)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])
@@ -85,7 +179,7 @@ def test_mmse_beams_solve_their_least_squares_problem(seed):
 
     def least_squares(aps):
         known = estimate[0, aps].reshape(-1, K).T
-        rows = np.vstack([known, page("12").linalg.block_diag(*roots[aps])])
+        rows = np.vstack([known, linalg.block_diag(*roots[aps])])
         targets = np.vstack([net.membership, np.zeros((L * len(aps), net.n_groups))])
         return np.linalg.lstsq(rows, targets)[0].reshape(len(aps), L, -1)
 
@@ -126,8 +220,8 @@ def test_link_moments_give_the_rate_of_local_beams_only(centralised):
 def test_the_fixed_point_is_cvxpys_optimum_and_is_delivered(seed):
     net, _, h, estimate, error = blocks_of(seed, 100)
     v = page("12").centralised_beams(net, estimate, error)
-    signal, disturbance, load = page("12").centralised_moments(net, h, v)
-    power, sinr = page("12").centralised_powers(signal, disturbance, load, net.group)
+    signal, unwanted, load = page("12").centralised_moments(net, h, v)
+    power, sinr = page("12").centralised_powers(signal, unwanted, load, net.group)
 
     sent = np.sqrt(power) * v
     assert np.sum(abs(sent) ** 2, axis=(2, 3)).mean(axis=0).max() == pytest.approx(1)
@@ -137,7 +231,7 @@ def test_the_fixed_point_is_cvxpys_optimum_and_is_delivered(seed):
     x, t = cp.Variable(net.n_groups), cp.Variable()
     limits = [cp.log_sum_exp(x + np.log(row)) <= 0 for row in load]
     for k, n in enumerate(net.group):
-        heard = cp.log_sum_exp(cp.hstack([np.zeros(1), x + np.log(disturbance[k])]))
+        heard = cp.log_sum_exp(cp.hstack([np.zeros(1), x + np.log(unwanted[k])]))
         limits.append(t + heard <= x[n] + np.log(signal[k, n]))
     optimum = np.exp(cp.Problem(cp.Maximize(t), limits).solve(solver="CLARABEL"))
     assert sinr * (1 - 1e-5) <= optimum <= sinr * 1.00101
@@ -145,113 +239,19 @@ def test_the_fixed_point_is_cvxpys_optimum_and_is_delivered(seed):
 
 def test_the_loop_says_when_it_has_no_proof():
     """Two users who hear only each other, far above the noise, make it alternate."""
-    signal, disturbance = np.diag([1e12, 4e12]), 1e12 * (1 - np.eye(2))
+    signal, unwanted = np.diag([1e12, 4e12]), 1e12 * (1 - np.eye(2))
     with pytest.raises(RuntimeError, match="did not meet"):
-        page("12").centralised_powers(signal, disturbance, np.eye(2), np.arange(2))
+        page("12").centralised_powers(signal, unwanted, np.eye(2), np.arange(2))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_simulator_in_matlabs_conventions_gives_our_rates(seed, tmp_path):
-    net, _, h, estimate, error = blocks_of(seed, 30)
-    net = net.replace(serving=cf.strongest_aps(net, 2))
-    v = page("12").mmse_beams(net, estimate, error)
-    # That simulator receives h^H w, and divides its gains by the noise in mW.
-    theirs, w = h / np.sqrt(1000 * net.radio.noise_power_w), 7 * v.conj()
-    w *= net.serving[:, None]
-    products = np.einsum("bmlk,bmln->bknm", theirs.conj(), w)
-    arrays = {"signal": products.mean(0), "signal2": np.mean(abs(products) ** 2, 0)}
-    if net.n_aps == 1:  # MATLAB drops a last axis of length 1
-        arrays = {name: values[..., 0] for name, values in arrays.items()}
-    arrays["scaling"] = np.sum(abs(w) ** 2, axis=2).mean(axis=0)
-    io.savemat(tmp_path / "moments.mat", arrays, do_compression=True)
-
-    loaded = page("12").load_moments(tmp_path / "moments.mat", 200, net.group)
-    ours = page("12").link_moments(net, h, v)
-    assert (loaded.serving == net.serving).all()
-    eta = cf.equal_power(net)
-    assert cf.rates(loaded, eta) == pytest.approx(cf.rates(ours, eta), rel=1e-6)
-
-
-def test_the_standard_example_survives_a_mat_file(tmp_path):
-    links, case = moment_case("lp-mmse-100x40")
-    scaling = links.serving * np.random.default_rng(0).lognormal(size=(100, 40))
-    factor = scaling[:, None] / 200
-    signal = np.sqrt(factor) * links.mean
-    signal2 = factor * links.variance + abs(signal) ** 2
-    arrays = {"signal": signal, "signal2": signal2}
-    arrays = {name: np.moveaxis(values, 0, 2) for name, values in arrays.items()}
-    io.savemat(tmp_path / "moments.mat", arrays | {"scaling": scaling})
-
-    best = cf.solve(page("12").load_moments(tmp_path / "moments.mat", 200, range(40)))
-    low, high = case["optimum"]
-    assert best.converged and best.min_rate <= high and best.upper_bound >= low
-
-
-def test_a_steady_link_loads_although_its_variance_rounds_below_zero(tmp_path):
-    arrays = {"signal": 0.1, "signal2": 0.01, "scaling": 1.0}
-    assert arrays["signal2"] < arrays["signal"] ** 2
-    io.savemat(tmp_path / "moments.mat", arrays)
-    links = page("12").load_moments(tmp_path / "moments.mat", 1, [0])
-    assert cf.rates(links, [[1.0]]) == pytest.approx(np.log1p(0.01))
-
-
-@pytest.mark.parametrize(
-    ("size", "spread", "changes"),
-    [(1, 2, {"pilots": 2}), (3, 15, {"decorrelation_km": 0.1}), (6, 40, {})],
-)
-def test_few_blocks_flatter_and_many_do_not(size, spread, changes):
-    net, rng = page("12").drop(50, size, **changes), np.random.default_rng(0)
-    corr = page("12").correlation(net, spread)
-    fresh = page("12").local_mmse(net, corr, 1000, rng)
-
-    def delivered_share(blocks):
-        best = cf.solve(page("12").local_mmse(net, corr, blocks, rng))
-        return cf.rates(fresh, best.eta).min() / best.min_rate
-
-    assert np.mean([delivered_share(10) for _ in range(4)]) < 0.87
-    assert delivered_share(1000) > 0.9
-
-
-@cache
-def results(size, spread, **changes):
-    """The mean over three drops of: known, normalised, local and centralised."""
-    chapter, rng = page("12"), np.random.default_rng(0)
-    nets = [chapter.drop(seed, size, **changes) for seed in (60, 61, 62)]
-    found = [chapter.compare(n, chapter.correlation(n, spread), 100, rng) for n in nets]
-    return np.mean(found, axis=0)
-
-
-def test_mmse_and_centralising_pay_with_known_channels_and_strong_signals():
-    known, normalised, local, centralised = results(1, 40)
-    assert known > 0.85 and local > normalised + 0.5 and centralised > local + 1
-
-
-@pytest.mark.parametrize(
-    ("size", "spread", "changes"),
-    [(1, 40, {"pilots": 2}), (6, 40, {}), (3, 15, {"crowd_km": 0.01})],
-)
-def test_they_gain_little_with_unknown_channels(size, spread, changes):
-    known, normalised, local, centralised = results(size, spread, **changes)
-    assert known < 0.4 and abs(local - normalised) < 0.35 and centralised < local + 0.2
-
-
-def test_centralising_loses_when_noise_limits_the_rate():
-    known, normalised, local, centralised = results(1, 40, watts=0.002)
-    assert known > 0.85 and abs(local - normalised) < 0.15 and centralised < local - 0.1
-
-
-def test_correlated_shadowing_shrinks_both_gains():
-    correlated, independent = results(1, 40, decorrelation_km=0.1), results(1, 40)
-    assert (np.diff(correlated[1:]) < np.diff(independent[1:])).all()
-
-
-def test_a_small_spread_hurts_local_beams_for_unicast():
-    _, normalised, local, centralised = results(1, 2) - results(1, 40)
-    assert normalised < -0.1 and local < -0.2 and abs(centralised) < 0.3
-
-
-def test_a_small_spread_helps_a_group_only_if_it_stands_apart():
-    apart = results(6, 2) - results(6, 40)
-    crowd = results(6, 2, crowd_km=0.01) - results(6, 40, crowd_km=0.01)
-    assert apart[0] > 0.25 and apart[3] > 0.8 and apart[3] > apart[2] > 0
-    assert crowd[0] < 0.15 and crowd[3] < 0.3
+@on_each_shape
+def test_no_powers_beat_the_best_groups_sinr_at_a_full_budget(seed):
+    """Exercise 12.3, between every two of 200 random sets of powers."""
+    net, _, h, estimate, error = blocks_of(seed, 20)
+    v = page("12").centralised_beams(net, estimate, error)
+    signal, unwanted, load = page("12").centralised_moments(net, h, v)
+    powers = np.random.default_rng(seed).lognormal(size=(net.n_groups, 200))
+    powers /= np.max(load @ powers, axis=0)
+    sinr = signal @ powers / (1 + unwanted @ powers)
+    worst = np.array([sinr[net.group == n].min(axis=0) for n in range(net.n_groups)])
+    assert worst.min(axis=0).max() <= (1 + 1e-9) * worst.max(axis=0).min()
