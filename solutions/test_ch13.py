@@ -2,37 +2,63 @@
 
 from itertools import combinations
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
-from tests.pages import page
+import cfbook as cf
+from cfbook_figures.homework.ch13 import CASES, check_admit, network
 
-try_targets = page("13").try_targets
 
-
-def admit(model, target):
-    N = len(target)
+def admit(net, targets, budget):
+    N = net.n_groups
     for count in range(N, 0, -1):
         for groups in combinations(range(N), count):
-            asked = np.where(np.isin(range(N), groups), target, 0)
-            verdict, mu = try_targets(model, asked)
-            if verdict == "met":
-                return mu
-    return np.zeros((model.net.n_aps, N))
+            asked = np.where(np.isin(range(N), groups), targets, 0)
+            fit = cf.meet_targets(net, asked, budget=budget)
+            if fit.verdict == "met":
+                return fit.eta
+    return np.zeros((net.n_aps, N))
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("13").check_admit(admit)
+    check_admit(admit)
     assert capsys.readouterr().out == "Correct.\n"
 
 
-def greedy(model, target, order):
-    asked, best = np.zeros(len(target)), np.zeros((model.net.n_aps, len(target)))
+def margin(net, targets, budget, groups):
+    """Chapter 4's cone program in the scaled variables; positive if `groups` fit."""
+    model, root = cf.rate_model(net), np.sqrt(budget)
+    x, slack = cp.Variable((net.n_aps, net.n_groups), nonneg=True), cp.Variable()
+    constraints = [cp.norm(x, axis=1) <= 1]
+    for k in np.flatnonzero(np.isin(net.group, groups)):
+        n = net.group[k]
+        b = root * model.b[:, k] / np.sqrt(np.expm1(targets[n]))
+        D = np.where(net.membership[k], model.own[:, [k]], model.other[:, [k]])
+        terms = cp.vec(cp.multiply(root[:, None] * np.sqrt(D), x), order="C")
+        constraints.append(b @ x[:, n] - cp.norm(cp.hstack([1, terms])) >= slack)
+    return cp.Problem(cp.Maximize(slack), constraints).solve("CLARABEL")
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_more_groups_fit_than_the_check_asks_for(case):
+    seed, targets, budget, most, _ = case
+
+    def best_margin(count):
+        sets = combinations(range(4), count)
+        return max(margin(network(seed), targets, budget, groups) for groups in sets)
+
+    assert most == 0 or best_margin(most) > 0
+    assert most == 4 or best_margin(most + 1) < 0
+
+
+def greedy(net, targets, budget, order):
+    asked, best = np.zeros(net.n_groups), np.zeros((net.n_aps, net.n_groups))
     for n in order:
-        asked[n] = target[n]
-        verdict, mu = try_targets(model, asked)
-        if verdict == "met":
-            best = mu
+        asked[n] = targets[n]
+        fit = cf.meet_targets(net, asked, budget=budget)
+        if fit.verdict == "met":
+            best = fit.eta
         else:
             asked[n] = 0
     return best
@@ -41,23 +67,24 @@ def greedy(model, target, order):
 @pytest.mark.parametrize(
     ("wrong", "hint"),
     [
-        (lambda model, target: greedy(model, target, range(4)), "served together"),
-        (lambda model, target: greedy(model, target, target.argsort()), "together"),
-        (lambda model, target: try_targets(model, target)[1], "served together"),
-        (lambda model, target: admit(model, target) ** 2, "served together"),
-        (lambda model, target: 2 * admit(model, target), "not feasible"),
-        (lambda model, target: admit(model, target).T, "shape"),
+        (lambda net, t, b: greedy(net, t, b, range(4)), "other sets"),
+        (lambda net, t, b: greedy(net, t, b, t.argsort()), "A low target"),
+        (lambda net, t, b: cf.meet_targets(net, t, budget=b).eta, "other sets"),
+        (lambda net, t, b: admit(net, t, None), "more than its share"),
+        (lambda net, t, b: b[:, None] * admit(net, t, None), "budgets to the solver"),
+        (lambda net, t, b: np.sqrt(admit(net, t, b)), "not amplitudes"),
+        (lambda net, t, b: admit(net, t, b).T, "shape"),
     ],
 )
 def test_the_check_rejects(wrong, hint):
     with pytest.raises(AssertionError, match=hint):
-        page("13").check_admit(wrong)
+        check_admit(wrong)
 
 
 @pytest.mark.parametrize("rho", [0.1, 3, 100])
 @pytest.mark.parametrize("factor", [0.1, 0.95, 1.05, 10])
 def test_each_ap_is_on_or_off_and_both_are_on_below_the_threshold(rho, factor):
-    theta = factor * np.sqrt(1 + rho)
+    kappa = factor * np.sqrt(1 + rho)
     eta = np.mgrid[0:101, 0:101].reshape(2, -1) / 100
-    total = np.log1p(rho * eta / (1 + theta * eta[::-1])).sum(axis=0)
+    total = np.log1p(rho * eta / (1 + kappa * eta[::-1])).sum(axis=0)
     assert sorted(eta[:, total.argmax()]) == ([1, 1] if factor < 1 else [0, 1])
