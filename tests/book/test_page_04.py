@@ -32,7 +32,8 @@ def test_the_line_enters_the_cone_where_the_sinr_reaches_one(run):
 
 def test_the_explorer_shows_both_verdicts_and_closes_on_the_star(run):
     low, high = run.toy_brackets.T
-    assert np.diff(low).any() and np.diff(high).any()
+    assert np.flatnonzero(np.diff(low)).tolist() == [1, 4, 5]
+    assert np.flatnonzero(np.diff(high)).tolist() == [0, 2, 3]
     assert low[-1] <= run.along[-1] <= high[-1]
 
 
@@ -69,8 +70,9 @@ def test_the_predicted_number_of_steps(run):
     assert len(run.brackets) - 1 in (run.predicted, run.predicted + 1)
 
 
-def test_a_small_network_gets_newtons_method(run):
+def test_a_small_network_gets_newtons_method_and_a_large_one_apg(run):
     assert cf.solve(run.net).method == "newton"
+    assert cf.solve(cf.Network.random(200, [50] * 4, seed=0)).method == "apg"
 
 
 @pytest.mark.parametrize("name", ["exact", "paper"])

@@ -64,7 +64,7 @@ def test_the_short_step_settles_and_the_long_one_jumps_across(run):
     assert (long[2:] * long[1:-1] < 0).all() and np.abs(long).min() > 0.1
 
 
-def test_about_sigma_steps_cover_two_thirds_of_the_way(run):
+def test_about_sigma_steps_leave_a_third_of_the_way(run):
     for sigma in (3, 30):
         y = page("05").ascend((0, 1), sigma, 1 / sigma, sigma)[-1, 1]
         assert y == pytest.approx(1 / 3, abs=0.05)

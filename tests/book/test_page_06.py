@@ -110,6 +110,15 @@ def test_a_common_step_size_stays_about_one_per_cent_short(run):
     assert 0.003 < run.without["scale_aps"][-1] < 0.03
 
 
+def test_with_a_common_step_size_the_minimum_rate_swings(run):
+    for drop in run.drops[:3]:
+        result = cf.solve_quietly(
+            drop, "apg", tol=1e-5, max_iterations=250, scale_aps=False
+        )
+        rates = result.history.min_rate
+        assert np.min(rates / np.maximum.accumulate(rates)) < 0.97
+
+
 def test_only_growing_steps_recover_from_a_sharp_bend(run):
     three, median = (run.drops[:3], run.optima[:3]), page("06").median_shortfall
     assert median(*three, sigma=1e5, grow_step=False)[-1] > 0.03
@@ -140,6 +149,9 @@ def test_memory_is_proportional_to_m_and_k_and_grows_slowly_with_n(run):
 
 def test_weak_signals_defeat_only_the_fixed_sigma(run):
     assert run.fractions[0] < 0.1 and run.fractions[1] > 0.999
+    etas = []
+    cf.solve_quietly(run.faint, "apg-paper", max_iterations=200, callback=etas.append)
+    assert etas[-1][4, 1] > 0.95
 
 
 def test_the_gradient_is_zero_or_points_straight_out_where_the_method_stops(run):
