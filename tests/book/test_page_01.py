@@ -61,6 +61,9 @@ def test_the_small_networks_grid_reads_as_described(ran):
     snr = ran.snr
     assert np.unravel_index(snr.argmax(), snr.shape) == (4, 3)
     assert snr[4, 3] > 0.9 * snr[:, 3].sum()
+    offsets = ran.net.ap_positions_km - ran.net.user_positions_km[4]
+    length = np.linalg.norm(offsets, axis=1)
+    assert length[3] > length[5] and snr[3, 4] > snr[5, 4]
     assert np.sum(snr[:, 4] > snr[:, 4].max() / 1.5) == 4
     assert all(snr[4, ran.net.group == n].max() > 10 for n in (0, 1))
 
@@ -118,6 +121,17 @@ def test_with_shadowing_the_mast_fails_half_the_time_and_the_aps_do_not(ran):
 def test_without_shadowing_the_mast_wins(ran):
     mast, _, optimised = np.median(ran.mbps[0], axis=0)
     assert mast > optimised
+
+
+def test_groups_of_100_get_less_than_1_mbps_because_they_share_a_pilot():
+    for seed in range(3):
+        drop = cf.Network.random(50, [100, 100], seed)
+        assert cf.net_mbps(cf.solve(drop).upper_bound) < 1
+        # The links are good enough: this is equal power with a quality of 1.
+        snr = drop.radio.rho_d * drop.gain
+        b = np.sqrt(np.pi / 4 * snr)
+        sinr = b.sum(axis=0) ** 2 / (2 * (1 + snr.sum(axis=0)) - (b**2).sum(axis=0))
+        assert cf.net_mbps(np.log1p(sinr.min())) > STREAM_MBPS
 
 
 def test_the_mast_has_the_aps_power_and_antennas_and_4_db_from_its_height():

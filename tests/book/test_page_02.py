@@ -5,8 +5,9 @@ import pytest
 from pytest import approx
 
 import cfbook as cf
+from tests.book.reader import use_as_a_reader
 from tests.networks import reader_network
-from tests.pages import executed, page
+from tests.pages import BOOK, executed, page
 
 BLOCKS = 1000
 
@@ -88,6 +89,12 @@ def test_the_beam_of_ap_0_points_at_user_1(ran):
     positive = np.mean(arrives.real > 0, axis=0)
     assert positive[1] > 0.95 and positive[0] < 0.55
     assert np.allclose(np.abs(arrives), np.abs(h), atol=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_zero_gain_causes_no_warning():
+    net = cf.Network([[0, 1e-11], [1e-11, 1e-11]], [0, 0])
+    use_as_a_reader(BOOK / "02-channel-estimation.ipynb", again=False, net=net)
 
 
 def test_the_exercises(ran):

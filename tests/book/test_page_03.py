@@ -105,6 +105,22 @@ def test_user_2_leans_on_one_ap_and_has_the_largest_multiplier(ran):
     assert cf.solve(ran.net, method="newton").certificate.weights.argmax() == 2
 
 
+def test_one_ap_alone_gives_a_score_just_below_pi_over_4_at_best():
+    snr = 1e4
+    b = cf.rate_model(cf.Network([[snr / cf.Radio().rho_d]], [0])).b.item()
+    assert 0.999 * np.pi / 4 < b**2 / (1 + snr) < np.pi / 4
+
+
+def test_in_large_groups_the_user_who_leans_most_on_one_ap_is_well_served():
+    users_below = []
+    for seed in range(20):
+        net = cf.Network.random(50, [100, 100], seed)
+        b, rates = cf.rate_model(net).b, cf.rates(net, cf.equal_power(net))
+        leaning = (b.max(axis=0) / b.sum(axis=0)).argmax()
+        users_below.append(np.mean(rates < rates[leaning]))
+    assert np.median(users_below) > 0.8
+
+
 def test_the_lowest_score_marks_the_worst_user_in_180_of_190_networks():
     marked = []
     for setting in draw_settings(200):
