@@ -41,12 +41,14 @@ def margin(net, targets, budget, groups):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_no_more_groups_fit_than_the_check_asks_for(case):
-    seed, targets, budget, most, _ = case
+def test_the_solution_serves_as_many_groups_as_a_cone_solver(case):
+    seed, targets, budget, _ = case
+    net = network(seed)
+    most = np.count_nonzero(admit(net, targets, budget).any(axis=0))
 
     def best_margin(count):
         sets = combinations(range(4), count)
-        return max(margin(network(seed), targets, budget, groups) for groups in sets)
+        return max(margin(net, targets, budget, groups) for groups in sets)
 
     assert most == 0 or best_margin(most) > 0
     assert most == 4 or best_margin(most + 1) < 0
@@ -67,6 +69,7 @@ def greedy(net, targets, budget, order):
 @pytest.mark.parametrize(
     ("wrong", "hint"),
     [
+        (lambda net, t, b: admit(net, t, b) * [1, 1, 1, 0], "all the groups"),
         (lambda net, t, b: greedy(net, t, b, range(4)), "other sets"),
         (lambda net, t, b: greedy(net, t, b, t.argsort()), "A low target"),
         (lambda net, t, b: cf.meet_targets(net, t, budget=b).eta, "other sets"),

@@ -80,6 +80,12 @@ def test_a_small_spread_hurts_local_unicast_and_helps_centralised_multicast():
         assert centralised > max(0.7, local)
 
 
+def test_with_groups_the_lead_of_centralising_is_gone_at_the_widest_spread():
+    for size in (3, 6):
+        local, centralised = executed("12").by_spread[size][-1]
+        assert centralised - local < 0.2
+
+
 def test_a_small_spread_lets_the_aps_separate_a_group():
     def estimated_share(spread):
         net, corr = page("12").drop(0, size=3, spread_deg=spread)

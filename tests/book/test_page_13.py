@@ -37,7 +37,8 @@ def test_half_the_power_costs_little_and_one_ap_far_more():
         cf.meet_targets(run.net, [0.3, 1.0], budget=b) for b in run.budgets.values()
     )
     assert (half.verdict, off.verdict) == ("met", "impossible")
-    assert half.factor > 0.9 * full.factor and off.factor < 0.6 * full.factor
+    assert (full.factor, half.factor) == pytest.approx((1.13, 1.03), abs=0.005)
+    assert off.factor < 0.6 * full.factor
     assert cf.rate_model(run.net).interference(np.sqrt(full.eta)).min() > 2
 
 
@@ -107,6 +108,19 @@ def test_the_local_methods_lose_only_with_two_aps_and_fairness_varies_more():
     assert max(equal[:, 1:].max(), unequal[:, 1:].max()) < 0.2
     assert two_aps[:, 1:].max(axis=0).min() > 2
     assert equal[:, 0].max() < 6 and 94 < unequal[:, 0].max() <= 95
+
+
+def test_one_drop_has_a_lower_peak_and_in_another_sca_stops_early():
+    def share_of_the_best(seed):
+        """What SCA reaches from equal power, with its own tolerance and a small one."""
+        net = two_users(seed)
+        ends = [ch.sca(net, cf.equal_power(net), tol)[-1] for tol in (1e-4, 1e-9)]
+        sums = [ch.group_rates(net, eta).sum() for eta in ends]
+        return sums / grid_rates(net).sum(axis=0).max()
+
+    assert share_of_the_best(0).max() < 0.98
+    hasty, patient = share_of_the_best(3)
+    assert hasty < 0.9 and patient > 0.998
 
 
 def test_the_guarantee_is_kept_and_proved():
@@ -186,6 +200,11 @@ def tiny_network(seed):
     return cf.Network.random(2, [1, 1 + seed % 2], seed, propagation=close)
 
 
+def two_users(seed):
+    """A drop of the last row of the page's table."""
+    return cf.Network.random(2, [1, 1], seed, propagation=cf.Propagation(side_km=0.2))
+
+
 def grid_rates(net, points=25):
     """The group rates of two APs and two groups on a grid, from chapter 3's formula."""
     length, angle = np.meshgrid(*np.linspace(0, [1, np.pi / 2], points).T)
@@ -211,14 +230,16 @@ def test_the_global_optimum_agrees_with_a_dense_grid(seed, goal):
     assert np.diff(bounds).max() <= 0
 
 
-@pytest.mark.parametrize("seed", [9, 24])
-def test_favouring_each_group_finds_the_peak_that_equal_power_misses(seed):
-    net = cf.Network.random(2, [1, 1], seed, propagation=cf.Propagation(side_km=0.2))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 9, 24])
+def test_favouring_each_group_finds_the_peak_that_equal_power_can_miss(seed):
+    net = two_users(seed)
     starts = [np.array([[share, 1 - share]] * 2) for share in (0.5, 0.1, 0.9)]
     on_grid = grid_rates(net).sum(axis=0).max()
     for method in (ch.apg, lambda net, start: ch.sca(net, start)[-1]):
         equal, *favoured = (ch.group_rates(net, method(net, x)).sum() for x in starts)
-        assert equal < 0.98 * on_grid and max(favoured) > 0.998 * on_grid
+        assert max(favoured) > 0.998 * on_grid
+        if seed in (0, 9, 24):
+            assert equal < 0.98 * on_grid
 
 
 def test_the_boundary_encloses_the_grid():

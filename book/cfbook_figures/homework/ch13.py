@@ -1,6 +1,7 @@
 """The check of chapter 13's homework."""
 
 from collections.abc import Callable
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,14 +11,13 @@ import cfbook as cf
 Array = NDArray[np.float64]
 
 FULL = [1.0] * 8
-# The network's seed, the targets, the budgets, the most groups that can be served, and
-# a hint. The tests of the worked solution confirm each count with a cone solver.
+# The network's seed, the targets, the budgets and a hint.
 CASES = [
-    (4, [0.2, 0.2, 0.1, 0.3], FULL, 4, "Try all the groups first."),
-    (0, [1.4, 1.7, 0.8, 1.2], FULL, 3, "Try other sets of groups."),
-    (8, [0.7, 1.8, 0.9, 1.6], FULL, 3, "A low target is not always an easy one."),
-    (4, [0.6, 0.6, 0.5, 0.7], [0.1, 0.0] * 4, 3, "Give the budgets to the solver."),
-    (1, [9.0, 9.0, 9.0, 9.0], FULL, 0, ""),
+    (4, [0.2, 0.2, 0.1, 0.3], FULL, "Try all the groups first."),
+    (0, [1.4, 1.7, 0.8, 1.2], FULL, "Try other sets of groups."),
+    (8, [0.7, 1.8, 0.9, 1.6], FULL, "A low target is not always an easy one."),
+    (4, [0.6, 0.6, 0.5, 0.7], [0.1, 0.0] * 4, "Give the budgets to the solver."),
+    (1, [9.0, 9.0, 9.0, 9.0], FULL, "Try each group alone."),
 ]
 
 
@@ -28,8 +28,8 @@ def network(seed: int) -> cf.Network:
 
 
 def check_admit(answer: Callable[[cf.Network, Array, Array], ArrayLike]) -> None:
-    """Count the groups that ``answer(net, targets, budget)`` serves, in five cases."""
-    for seed, targets, budget, most, hint in CASES:
+    """Check that no powers serve more groups than ``answer(net, targets, budget)``."""
+    for seed, targets, budget, hint in CASES:
         net = network(seed)
         eta = np.asarray(answer(net, np.array(targets), np.array(budget)), float)
         assert eta.shape == (8, 4), (
@@ -45,8 +45,19 @@ def check_admit(answer: Callable[[cf.Network, Array, Array], ArrayLike]) -> None
         )
         short = cf.rates(net, eta) < (1 - 1e-6) * np.take(targets, net.group)
         served = net.n_groups - len(set(net.group[short]))
-        assert served >= most, (
-            f"With the targets {targets} you serve {served} group(s), but {most} can "
+        assert not _can_serve(net, targets, budget, served + 1), (
+            f"With the targets {targets} you serve {served} group(s), but more can "
             f"be served together. {hint}"
         )
     print("Correct.")
+
+
+def _can_serve(
+    net: cf.Network, targets: list[float], budget: list[float], count: int
+) -> bool:
+    """Whether some `count` groups can meet their targets together, by brute force."""
+    for groups in combinations(range(net.n_groups), count):
+        asked = [target if n in groups else 0 for n, target in enumerate(targets)]
+        if cf.meet_targets(net, asked, budget=budget).verdict == "met":
+            return True
+    return False
