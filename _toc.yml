@@ -31,6 +31,8 @@ parts:
       - file: book/primer
       - file: book/your-network
       - file: book/newton
+      - file: book/ngo-2017
+      - file: book/fronthaul
       - file: book/teaching
       - file: book/glossary
       - file: book/notation

@@ -1,4 +1,4 @@
-"""Choices made from the gains before any power is set (chapters 10 and 11).
+"""Choices made from the gains before any power is set (from chapter 10 on).
 
 They are heuristics. The solvers prove the best powers for a given choice, and not
 that the choice is the best.

@@ -25,7 +25,7 @@ const LiveMap = (() => {
   const percent = (share) => `${Math.round(100 * share)}%`;
   const rateText = (rate) => (rate < 0.1 ? rate.toPrecision(2) : rate.toFixed(2));
 
-  /** A line from the AP to user k, as wide as the steady share of the AP's beam there. */
+  /** A line from the AP to user k, as wide as the steady fraction of the AP's beam there. */
   function beam(ap, user, k, steady, power) {
     const label = `Beam at user ${k}: ${percent(steady)} steady${power < LEAST_SHARE ? ", but not sent" : ""}`;
     const dashes = power < LEAST_SHARE ? "3 5" : "none";
@@ -55,7 +55,7 @@ const LiveMap = (() => {
     entries.push(`${icon(pie([0.25], 13) + mast)} AP that spends a quarter of its power`);
     entries.push(`${icon(shape(0) + ring)} user who limits the minimum most`);
     const line = '<path class="cf-live-beam cf-live-group-0" stroke-width="7" d="M-14 0h28"/>';
-    entries.push(`${icon(line)} steady share of the selected AP's beam; dashed if it is not sent`);
+    entries.push(`${icon(line)} steady fraction of the selected AP's beam; dashed if it is not sent`);
     return entries.map((entry) => `<li>${entry}</li>`).join("");
   }
 
@@ -92,7 +92,7 @@ const LiveMap = (() => {
 
     /**
      * `eta` has four shares for each AP. `multipliers` is undefined at equal power, and
-     * `steady`, which has a share for each user, is undefined unless an AP is selected.
+     * `steady`, which has a fraction for each user, is undefined unless an AP is selected.
      */
     return function draw({ aps, users, eta, rates, multipliers, steady, selected, focus }) {
       for (const [item, node] of nodes)
@@ -124,7 +124,7 @@ const LiveMap = (() => {
         place(user, userLayer, labels.get(user), inside, user === selected);
       });
       const powers = eta[aps.indexOf(selected)];
-      const beams = (steady ?? []).map((share, k) => beam(selected, users[k], k, share, powers[users[k].group]));
+      const beams = (steady ?? []).map((fraction, k) => beam(selected, users[k], k, fraction, powers[users[k].group]));
       beamLayer.innerHTML = beams.join("");
       if (focus) nodes.get(selected).focus({ preventScroll: true });
       return labels.get(selected);

@@ -98,8 +98,8 @@ const LiveModel = (() => {
       return { pull, drag };
     }
 
-    /** Of what each user receives from AP m's beam for its group, the share that is steady. */
-    steadyShares(m) {
+    /** Of what each user receives from AP m's beam for its group, the steady fraction. */
+    steadyFractions(m) {
       const { K, b, other } = this;
       // (pi / 4) gamma / zeta
       return Array.from({ length: K }, (_, k) => b[m * K + k] ** 2 / other[m * K + k]);

@@ -110,7 +110,7 @@
       const { mu, rates, multipliers } = state.optimal ? best : equal;
       const eta = model.shares(mu).map((row) => LiveMap.GROUPS.map((n) => row[used.indexOf(n)] ?? 0));
       const ap = state.aps.indexOf(state.selected);
-      const steady = ap < 0 ? undefined : model.steadyShares(ap);
+      const steady = ap < 0 ? undefined : model.steadyFractions(ap);
       const label = draw({ ...state, eta, rates, multipliers, steady });
       state.focus = false;
       find(".cf-live-selected").textContent = label

@@ -115,7 +115,7 @@ class RateModel(ClosedForm):
         # alpha = other,  beta[m,k] = (own - other)[m,k] mu[m,n(k)]
         return self.other, self._extra * mu.T.take(self.group, axis=0).T
 
-    # Shared pilots and serving sets (chapters 10 and 11).
+    # Shared pilots (chapter 10) and serving sets.
 
     def served(self, mu: Array) -> Array:
         return mu if self._serving is None else mu * self._serving

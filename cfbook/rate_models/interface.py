@@ -97,7 +97,7 @@ class Operations(ABC):
         respect to `eta`. Times ``2 mu``, it is the gradient with respect to `mu`.
         """
 
-    # Shared pilots and serving sets (chapters 10 and 11).
+    # Shared pilots (chapter 10) and serving sets.
 
     @abstractmethod
     def contamination_slope(self, mu: Array, weights: Array) -> Array:

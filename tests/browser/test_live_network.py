@@ -302,7 +302,7 @@ def test_remove_stays_under_the_mouse_and_its_message_is_on_the_screen(live, wid
     page.set_viewport_size(DESKTOP["viewport"])
 
 
-def test_a_selected_ap_shows_the_steady_share_of_its_beams(live):
+def test_a_selected_ap_shows_the_steady_fraction_of_its_beams(live):
     live.press("Four crowds")
     expect(live.item("Beam")).to_have_count(0)
     live.page.mouse.click(*live.centre("AP 1"))
