@@ -1,10 +1,13 @@
 """The solutions of chapter 9's homework."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.special import gammaln
 
 import cfbook as cf
+from cfbook_figures.homework.ch09 import check_family_rates
 from tests.pages import page
 
 
@@ -35,24 +38,35 @@ def interpolated(L, theta):
     return [np.interp(theta, range(3), values) for values in corners]
 
 
+def whole_budgets(net, eta, theta):
+    return family_rates(net, eta / eta.sum(axis=1, keepdims=True), theta)
+
+
+def right_on_one_link_or_for_named_beams(net, eta, theta):
+    return family_rates(net, eta, theta if net.n_aps == 1 else round(theta))
+
+
 def test_the_check_accepts_the_solution(capsys):
-    page("09").check_family_rates(family_rates)
+    check_family_rates(family_rates)
     assert capsys.readouterr().out == "Correct.\n"
 
 
 @pytest.mark.parametrize(
-    "wrong",
+    ("wrong", "hint"),
     [
-        lambda *given: family_rates(*given, no_fluctuation),
-        lambda *given: family_rates(*given, mean_square_as_variance),
-        lambda *given: family_rates(*given, interpolated),
-        lambda *given: family_rates(*given).min(),
-        lambda net, eta, theta: cf.rates(net, eta),
+        (partial(family_rates, moments=no_fluctuation), "Only for theta = 2"),
+        (partial(family_rates, moments=mean_square_as_variance), "subtract"),
+        (partial(family_rates, moments=interpolated), "Do not interpolate"),
+        (lambda *given: family_rates(*given).min(), "each user"),
+        (lambda *given: np.expm1(family_rates(*given)), r"ln\(1 \+ SINR\)"),
+        (lambda net, eta, theta: cf.rates(net, eta), "mean power 1"),
+        (whole_budgets, "may not spend all"),
+        (right_on_one_link_or_for_named_beams, "your own G and V"),
     ],
 )
-def test_the_check_rejects_wrong_answers(wrong):
-    with pytest.raises(AssertionError):
-        page("09").check_family_rates(wrong)
+def test_the_check_rejects_a_wrong_answer_with_the_right_hint(wrong, hint):
+    with pytest.raises(AssertionError, match=hint):
+        check_family_rates(wrong)
 
 
 def simulated_power(beam, antennas):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cfbook as cf
-from tests.pages import page
+from cfbook_figures.homework.ch10 import check_ceiling
 
 
 def ceiling(net, eta, mistake=None):
@@ -25,7 +25,7 @@ def ceiling(net, eta, mistake=None):
 
 
 def test_the_check_accepts_the_solution(capsys):
-    page("10").check_ceiling(ceiling)
+    check_ceiling(ceiling)
     assert capsys.readouterr().out == "Correct.\n"
 
 
@@ -42,7 +42,7 @@ def test_the_check_accepts_the_solution(capsys):
 )
 def test_the_check_rejects_a_wrong_answer_with_the_right_hint(wrong, hint):
     with pytest.raises(AssertionError, match=hint):
-        page("10").check_ceiling(wrong)
+        check_ceiling(wrong)
 
 
 @pytest.mark.parametrize("L", [1, 125, 126, 10_000])
