@@ -117,7 +117,9 @@ def algorithm_box(model, iterations):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_algorithm_box_gives_the_packages_iterates_and_bounds(seed):
     net, etas = reader_network(seed), []
-    solution = cf.solve(net, "newton", tol=1e-5, trace_bounds=True, callback=etas.append)
+    solution = cf.solve(
+        net, "newton", tol=1e-5, trace_bounds=True, callback=etas.append
+    )
     model = cf.rate_model(net)
     points, bounds = zip(*algorithm_box(model, solution.iterations), strict=True)
     assert np.square(points) == pytest.approx(np.array(etas[1:]), abs=1e-6)
