@@ -27,3 +27,12 @@ def test_the_crosses_lie_on_the_dots():
     page = executed("welcome")
     error = np.abs(page.simulated.value - page.best.rates)
     assert (error < 5 * page.simulated.standard_error).all()
+
+
+def test_in_the_papers_scenarios_only_the_exact_optimum_beats_equal_power():
+    nets = [cf.Network.random(50, [10, 10], 1000 + drop) for drop in range(6)]
+    for net in nets:
+        paper, exact = (cf.solve(net, model=name).eta for name in ("paper", "exact"))
+        powers = paper, cf.equal_power(net), exact
+        delivered = [cf.rates(net, eta).min() for eta in powers]
+        assert delivered == sorted(delivered)
