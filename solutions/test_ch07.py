@@ -11,7 +11,7 @@ from tests.pages import page
 def root_bracket(model, mu_bar, lam, longest):
     """Two ratios around the root of phi, if row m has a length up to longest[m]."""
     grad_a, D = page("07").full_arrays(model)
-    s = np.sqrt(model.interference(mu_bar))
+    s = page("07").root_disturbance(model, mu_bar)
     A, C = np.tensordot(lam, grad_a, 1), np.tensordot(lam / s, D, 1) * mu_bar
     q = np.sum(lam / s)
 
@@ -36,20 +36,37 @@ def test_the_check_accepts_the_solution(capsys):
     assert capsys.readouterr().out == "Correct.\n"
 
 
+def rate(t):
+    return np.log1p(t**2)
+
+
 @pytest.mark.parametrize(
-    ("exponent", "end", "hint"),
+    ("exponent", "end", "result", "hint"),
     [
-        pytest.param(0, 1, "not the best", id="no budgets"),
-        pytest.param(1, 1, "too low", id="no square root"),
-        pytest.param(0.5, 0, "too low", id="wrong end"),
-        pytest.param(0.5, 1, "negative multiplier", id="no check of the signs"),
+        pytest.param(0, 1, rate, "not the best", id="no budgets"),
+        pytest.param(1, 1, rate, "how long can a row", id="no square root"),
+        pytest.param(0.5, 0, rate, "phi <= 0", id="wrong end"),
+        pytest.param(0.5, 1, rate, "negative multiplier", id="no check of the signs"),
+        pytest.param(0.5, 1, float, "the ratio t", id="returns t"),
+        pytest.param(0.5, 1, np.square, "the SINR", id="returns the SINR"),
+        pytest.param(0.5, 1, lambda t: np.log2(1 + t**2), "bit/s/Hz", id="bits"),
+        pytest.param(0.5, 1, np.log1p, "every budget equal to 1", id="no square"),
+        pytest.param(0.5, 1, lambda t: None, "one number", id="returns nothing"),
     ],
 )
-def test_the_check_rejects_a_mistake(exponent, end, hint):
+def test_the_check_rejects_a_mistake(exponent, end, result, hint):
     def answer(model, mu_bar, lam, budget):
-        return np.log1p(root_bracket(model, mu_bar, lam, budget**exponent)[end] ** 2)
+        return result(root_bracket(model, mu_bar, lam, budget**exponent)[end])
 
     with pytest.raises(AssertionError, match=hint):
+        page("07").check_budgets(answer)
+
+
+def test_the_check_rejects_the_solver_s_bound_in_place_of_the_arguments():
+    def answer(model, mu_bar, lam, budget):
+        return cf.solve(model.net, budget=budget, tol=1e-8).upper_bound
+
+    with pytest.raises(AssertionError, match="same mu_bar and lam"):
         page("07").check_budgets(answer)
 
 

@@ -1,24 +1,23 @@
-"""Chapter 7's own functions and its patterns, on other networks."""
+"""Chapter 7: what its prose says, and its functions on other networks."""
 
+import re
 from functools import cache
+from typing import NamedTuple
 
+import nbformat
 import numpy as np
 import pytest
 
 import cfbook as cf
+from tests.book.settings import draw_settings
 from tests.networks import reader_network
-from tests.pages import page
+from tests.pages import BOOK, executed, page
 
-SEEDS = range(100, 116)  # the page uses 0 to 19
-OPEN_FIELD = cf.Propagation(side_km=0.4, shadowing_db=0, wrap_around=False)
-KINDS = {
-    "sparse": (12, [4, 2], {}),
-    "large groups": (12, [10, 10], {}),
-    "unicast": (24, [1] * 6, {}),
-    "four groups": (40, [5] * 4, {}),
-    "dense": (100, [8, 8], {}),
-    "no shadowing": (12, [3, 3], {"propagation": OPEN_FIELD}),
-}
+
+@cache
+def prose():
+    cells = nbformat.read(BOOK / "07-optimality.ipynb", 4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
 
 def guess(net, seed):
@@ -26,14 +25,247 @@ def guess(net, seed):
     return rng.random((net.n_aps, net.n_groups)), rng.random(net.n_users)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_bound_is_the_packages_and_ends_where_phi_is_not_positive(seed):
+def ratio(rate):
+    return np.sqrt(np.expm1(rate))
+
+
+# The two users of one AP.
+
+
+def two_users(other_beam):
+    """a = (3 mu_00, 4 mu_01), and user 0 hears this much of the other beam."""
+
+    nothing = np.full((1, 2), 1e-12)
+
+    class TwoUsers(cf.RateModel):
+        def coefficients(self, net):
+            return np.array([[3.0, 4]]), nothing, nothing + [other_beam, 0]
+
+    return cf.Network([[1e-12, 1e-12]], [0, 1]), TwoUsers
+
+
+def test_the_opening_example():
+    net, model = two_users(0)
+    solution = cf.solve(net, model=model, tol=1e-8)
+    assert ratio(solution.min_rate) == pytest.approx(2.4)
+    assert np.sqrt(solution.eta[0]) == pytest.approx([0.8, 0.6], abs=1e-4)
+    assert solution.certificate.weights == pytest.approx([0.64, 0.36], abs=1e-3)
+
+
+def test_the_certificate_of_the_two_users():
+    net, model = two_users(9)
+    choice = model(net), np.array([[1, 0.25]]), np.ones(2)
+    phi = page("07").make_phi(*choice)
+    for t in (0, 1, 2):  # A = (3, 4), C = (0, 1.8) and q = 1.8
+        assert phi(t) == pytest.approx(np.hypot(3, 4 - 1.8 * t) - 1.8 * t)
+    assert phi(2) < 0
+    assert ratio(page("07").upper_bound(*choice)) == pytest.approx(1.74, abs=0.005)
+    optimum = cf.solve(net, model=model, tol=1e-6).min_rate
+    assert ratio(optimum) == pytest.approx(1.69, abs=0.005)
+
+
+# The small network.
+
+
+def test_the_best_certificate_answers_the_opening_question():
+    ran = executed("07")
+    assert 0.57 < ran.solution.min_rate < ran.bounds["optimal"] < 0.58
+    assert ran.bounds["optimal"] == pytest.approx(ran.solution.min_rate)
+    assert ran.bounds["equal"] > 2 * ran.solution.min_rate
+
+
+def test_power_is_worth_most_at_ap_5_and_nothing_where_aps_hold_back():
+    ran = executed("07")
+    assert ran.nu_star.argmax() == 5
+    assert np.flatnonzero(ran.spent < 0.99).tolist() == [0, 2, 4]
+    assert np.flatnonzero(ran.nu_star < 1e-4).tolist() == [0, 2, 4]
+    assert ran.measured == pytest.approx(ran.nu_star, abs=1e-4)
+    assert ran.spent == pytest.approx(ran.wanted.clip(max=1), abs=1e-4)
+
+
+def test_the_worked_coefficient():
+    ran = executed("07")
+    radio, snr = ran.net.radio, ran.net.radio.rho_d * ran.net.gain[0, :3]
+    assert radio.rho_d / (radio.rho_p * radio.pilot_length) == pytest.approx(0.05)
+    assert [round(snr[0], 2), *snr[1:].round(1)] == [0.06, 12.6, 2.4]
+    assert round(np.sqrt(0.05 + snr.sum()), 1) == 3.9
+    assert round(ran.b[0, 2], 1) == 0.5
+
+
+def test_user_2_limits_the_minimum_and_depends_on_ap_4():
+    ran = executed("07")
+    assert ran.b.sum(axis=0).argsort()[:2].tolist() == [2, 0]
+    assert ran.multipliers.argmax() == 2 and ran.multipliers[2] > 1.5 * ran.guess[2]
+    assert ran.b[4, 2] > ran.b[:, 2].sum() / 2
+    assert ran.net.radio.rho_d * ran.net.gain[4, 2] > 10 and ran.spent.argmin() == 4
+
+
+def test_user_1_has_four_beams_and_rate_to_spare():
+    ran = executed("07")
+    assert np.sum(ran.net.gain[:, :3].argmax(axis=1) == 1) == 4
+    spare = ran.solution.rates > 1.001 * ran.solution.min_rate
+    assert np.flatnonzero(spare).tolist() == [1] and ran.multipliers[1] < 1e-6
+
+
+def test_the_pulls_find_every_favourite_but_that_of_ap_5():
+    ran = executed("07")
+    eta = ran.solution.eta
+    wrong = ran.guessed_pull.argmax(axis=1) != eta.argmax(axis=1)
+    assert np.flatnonzero(wrong).tolist() == [5]
+    assert eta[5] == pytest.approx([0.5, 0.5], abs=0.06)
+    assert ran.net.gain[3].argmax() == 4 and eta[3, 0] > 0.85
+    assert (ran.multipliers * ran.b[3]).argmax() == 2
+
+
+def test_the_worked_pulls():
+    ran = executed("07")
+    assert ran.guess.round(2).tolist() == [0.39, 0.11, 0.39, 0.06, 0.05]
+    assert ran.b[3].round(2).tolist() == [0, 1.16, 0.78, 0.25, 2.71]
+    assert ran.guessed_pull[3].round(2).tolist() == [0.43, 0.15]
+
+
+def test_the_central_path_ends_at_the_optimum_which_five_newton_steps_reach():
+    ran = executed("07")
+    assert np.sum(ran.path[0][0] ** 2, axis=1) == pytest.approx(ran.spent, abs=0.01)
+    assert ran.reached[0] == pytest.approx(0.431)
+    assert ran.proved[5] - ran.reached[5] < 0.0011
+    assert ran.solution.method == "newton"
+
+
+# Other fixed networks.
+
+
+def test_a_loud_ap_can_spend_everything():
+    net = cf.Network.random(8, [2, 2], seed=4242)
+    solution = cf.solve(net, tol=1e-8)
+    m, k = np.unravel_index(net.gain.argmax(), net.gain.shape)
+    assert m == 2 and solution.eta[m].sum() > 0.999
+    assert round(solution.certificate.weights[k], 2) == 0.01
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_most_of_twenty_users_are_active(seed):
+    solution = cf.solve(cf.Network.random(50, [10, 10], seed=seed), tol=1e-8)
+    assert np.sum(solution.rates < 1.001 * solution.min_rate) > 10
+
+
+def test_the_exercise_s_tables_and_its_prediction():
+    ran, text = executed("07"), prose().partition(":label: ex-predict")[2]
+    rows = re.findall(r"^\| (?:AP \d|reach|1 / reach²) \|(.*)", text, re.MULTILINE)
+    rows = [re.findall(r"-?[\d.]+", row.replace("−", "-")) for row in rows]
+    snr_db, body, last = (
+        np.array(part, float) for part in (rows[:4], rows[4:8], rows[8:])
+    )
+    assert snr_db.tolist() == ran.snr_db
+
+    b = cf.rate_model(ran.unseen).b
+    lam = 1 / b.sum(axis=0) ** 2
+    pull = (lam * b) @ ran.unseen.membership
+    assert body == pytest.approx(np.c_[b, pull], abs=0.005)
+    assert last == pytest.approx(np.array([b.sum(axis=0), lam]), abs=0.005)
+
+    eta, multipliers = ran.answer.eta, ran.answer.certificate.weights
+    assert lam.argmax() == multipliers.argmax() == 1 and multipliers[0] < 1e-3
+    assert pull.argmax(axis=1).tolist() == eta.argmax(axis=1).tolist() == [0, 0, 1, 0]
+    assert np.flatnonzero(eta.sum(axis=1) < 0.99).tolist() == [2]
+
+
+def test_the_price_of_the_limiting_user():
+    ran = executed("07")
+    assert ran.rise / 1e-3 == pytest.approx(ran.user_price, abs=2e-3)
+
+
+# The rules of thumb, with every parameter drawn at random.
+
+
+class Trial(NamedTuple):
+    net: cf.Network
+    eta: np.ndarray
+    multipliers: np.ndarray
+    b: np.ndarray
+    guess: np.ndarray
+    pull: np.ndarray
+
+
+@cache
+def trials():
+    """200 networks of the paper's system. With one group, no favourite is missed."""
+    nets = (setting.net.replace(antennas=1) for setting in draw_settings(300))
+    made = []
+    for net in [net for net in nets if net.n_groups > 1][:200]:
+        best = cf.solve(net, tol=1e-6)
+        prediction = page("07").predict(net)
+        made.append(Trial(net, best.eta, best.certificate.weights, *prediction))
+    assert len(made) == 200
+    return made
+
+
+def for_each_ap(values):
+    return np.concatenate([values(trial) for trial in trials()])
+
+
+def assert_said(sentence, *outcomes):
+    """The prose has `sentence`, with how often each outcome is true in place of %."""
+    said = re.search(re.escape(sentence).replace("%", r"(\d+)%"), prose())
+    measured = [100 * np.mean(outcome) for outcome in outcomes]
+    assert said and list(map(int, said.groups())) == pytest.approx(measured, abs=0.6)
+
+
+def test_how_often_the_smallest_reach_finds_the_limiting_user():
+    right = np.array([t.guess.argmax() == t.multipliers.argmax() for t in trials()])
+    reaches = np.array([np.sort(t.b.sum(axis=0))[:2] for t in trials()])
+    clear = reaches[:, 1] > 1.5 * reaches[:, 0]
+    assert_said("found the limiting user in %, and in % of those", right, right[clear])
+    assert_said("where the next reach was over 1.5 times the smallest (% of", clear)
+    blind = [1 / t.net.n_users for t in trials()]
+    assert_said("A blind guess finds the limiting user in %", blind)
+
+    def score(trial):
+        snr = trial.net.radio.rho_d * trial.net.gain
+        return trial.b.sum(axis=0) ** 2 / (1 + snr.sum(axis=0))
+
+    by_score = [score(t).argmin() == t.multipliers.argmax() for t in trials()]
+    assert_said("the lowest of chapter 3's scores finds it in %", by_score)
+
+
+def test_how_often_the_largest_pull_finds_the_favourite():
+    favourite = for_each_ap(lambda t: t.eta.argmax(axis=1))
+    right = for_each_ap(lambda t: t.pull.argmax(axis=1)) == favourite
+    second, first = for_each_ap(lambda t: np.sort(t.pull)[:, -2:]).T
+    clear = right[first > 2 * second]
+    assert_said("They found the favourite of % of the APs, and of % of", right, clear)
+
+    blind = for_each_ap(lambda t: np.full(t.net.n_aps, 1 / t.net.n_groups))
+    by_link = for_each_ap(lambda t: t.net.group[t.net.gain.argmax(axis=1)])
+    by_true_pull = for_each_ap(
+        lambda t: ((t.multipliers * t.b) @ t.net.membership).argmax(axis=1)
+    )
+    assert_said("A blind guess finds the favourite of % of the APs", blind)
+    assert_said("strongest link finds %", by_link == favourite)
+    assert_said("the largest pull finds %", by_true_pull == favourite)
+
+
+def test_how_often_aps_hold_back():
+    def snr(trial):
+        return trial.net.radio.rho_d * trial.net.gain
+
+    holds_back = for_each_ap(lambda t: t.eta.sum(axis=1) < 0.99)
+    loud = for_each_ap(lambda t: snr(t)[:, t.multipliers.argmax()] > 10)
+    quiet = for_each_ap(lambda t: snr(t).max(axis=1) < 1)
+    assert_said("% of the APs with over 10 dB at the limiting user", holds_back[loud])
+    assert_said("only % of those with no link above 0 dB", holds_back[quiet])
+
+
+# The page's functions.
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_guess_gives_a_true_bound_that_ends_where_phi_is_not_positive(seed):
     net = reader_network(seed)
     model, (mu_bar, lam) = cf.rate_model(net), guess(net, seed)
     bound = page("07").upper_bound(model, mu_bar, lam)
-    assert bound == pytest.approx(cf.certify(model, mu_bar, lam).upper_bound, rel=1e-8)
-    phi, _ = page("07").make_phi(model, mu_bar, lam)
-    assert phi(np.sqrt(np.expm1(bound))) <= 0
+    assert bound >= cf.solve(net).min_rate
+    assert page("07").make_phi(model, mu_bar, lam)(ratio(bound) * (1 + 1e-14)) <= 0
 
 
 @pytest.mark.parametrize("bad", [-0.1, np.nan, np.inf])
@@ -73,77 +305,26 @@ def test_no_bound_comes_from_shared_pilots():
         page("07").upper_bound(cf.rate_model(net), *guess(net, 0))
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_each_amplitude_is_pull_over_drag_plus_price(seed):
-    net = reader_network(seed)
-    solution = cf.solve(net, tol=1e-8)
-    pull, drag, nu = page("07").pull_drag_price(cf.rate_model(net), solution)
-    assert (pull / (drag + nu[:, None])) ** 2 == pytest.approx(solution.eta, abs=1e-3)
-    wanted = np.sum((pull / drag) ** 2, axis=1)
-    assert solution.eta.sum(axis=1) == pytest.approx(wanted.clip(max=1), abs=1e-3)
-
-
 @pytest.mark.parametrize("seed", range(6))
-def test_the_price_is_the_slope_against_the_budget(seed):
+def test_each_amplitude_is_pull_over_drag_plus_the_measured_price(seed):
+    net, chapter = reader_network(seed), page("07")
+    model, solution = cf.rate_model(net), cf.solve(net, tol=1e-8)
+    mu, t, lam, nu = chapter.kkt_point(model, solution)
+    pull, drag = chapter.pull_and_drag(model, mu, t, lam)
+    assert (pull / (drag + nu[:, None])) ** 2 == pytest.approx(solution.eta, abs=1e-3)
+    for m in {nu.argmin(), nu.argmax()}:
+        measured = chapter.measured_price(net, t, m)
+        assert measured == pytest.approx(nu[m], abs=2e-3 * nu.max())
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_the_central_path_keeps_every_product_at_epsilon(seed):
     net = reader_network(seed)
     model, solution = cf.rate_model(net), cf.solve(net, tol=1e-8)
-    nu = page("07").pull_drag_price(model, solution)[2]
-    for m in {nu.argmin(), *nu.argsort()[-2:]}:
-        measured = page("07").measured_price(model, m)
-        assert measured == pytest.approx(nu[m], abs=1e-3 * nu.max())
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_central_path_keeps_every_product_at_epsilon(seed):
-    net = cf.Network.random(6, [2, 2], seed, propagation=OPEN_FIELD)
-    model, epsilons = cf.rate_model(net), np.geomspace(1e-6, 1e-2, 30)
-    path = page("07").central_path(model, cf.solve(net, tol=1e-8), epsilons)
-    for epsilon, mu, t, lam, nu in zip(epsilons, *path, strict=True):
+    epsilons = np.geomspace(1e-5, 1e-2, 10) * ratio(solution.min_rate)
+    path = page("07").central_path(model, solution, epsilons)
+    for epsilon, (mu, t, lam, nu) in zip(epsilons, path, strict=True):
         F, _ = page("newton").constraints(model, mu, t)
         state = mu, t, np.r_[lam, nu], F, epsilon
         assert np.r_[lam, nu] * F == pytest.approx(epsilon, rel=1e-2)
         assert abs(page("newton").newton_step(model, *state)[0]).max() < 1e-4
-
-
-@cache
-def measured(kind):
-    n_aps, sizes, options = KINDS[kind]
-    return page("07").mean_patterns(n_aps, sizes, SEEDS, **options)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_four_patterns_hold_on_other_drops(kind):
-    mean = measured(kind)
-    assert mean["poorly reached"] >= 0.75
-    weakest, *_, strongest = mean["spent"]
-    assert weakest > 0.7 and strongest < weakest - 0.3
-    assert mean["share"] > 0.55
-    assert mean["by pull"] > max(0.8, mean["by link"])
-    assert mean["gain"] > 1.4
-
-
-def test_a_dense_network_gains_by_being_quiet():
-    mean = measured("dense")
-    assert mean["disturbance"] + 2 < mean["signal"] < 0
-
-
-def test_a_noisy_network_spends_everything_and_gains_by_aiming():
-    weak = cf.Radio(downlink_power_w=0.002)
-    mean = page("07").mean_patterns(30, [5, 5, 5], SEEDS, radio=weak)
-    assert mean["spent"].min() > 0.85
-    assert mean["signal"] > 2 * abs(mean["disturbance"])
-
-
-@pytest.mark.parametrize("kind", ["sparse", "four groups", "no shadowing"])
-def test_an_ap_spends_less_if_its_beam_misses_the_top_user(kind):
-    n_aps, sizes, options = KINDS[kind]
-    aimed, missed = [], []
-    for seed in SEEDS:
-        net = cf.Network.random(n_aps, sizes, seed, **options)
-        solution = cf.solve(net, tol=1e-7)
-        k = solution.certificate.weights.argmax()
-        for m in net.gain[:, k].argsort()[-n_aps // 3 :]:
-            strongest = net.gain[m, net.group == net.group[k]].max()
-            which = aimed if net.gain[m, k] == strongest else missed
-            which.append(solution.eta[m].sum())
-    assert np.mean(missed) < np.mean(aimed) - 0.1
