@@ -41,17 +41,18 @@ def test_the_check_accepts_the_solution(capsys):
 
 
 @pytest.mark.parametrize(
-    "wrong",
+    ("wrong", "hint"),
     [
-        counts_single_users,
-        counts_groups,
-        uses_equation_10,
-        forgets_the_pilots,
-        returns_nothing,
+        (counts_single_users, "together, or not at all"),
+        (counts_groups, "not the groups"),
+        (uses_equation_10, "Which rate model"),
+        (forgets_the_pilots, "time spent on pilots"),
+        (returns_nothing, "one number"),
+        (lambda *arguments: 100 * audience(*arguments), "a fraction"),
     ],
 )
-def test_the_check_rejects(wrong):
-    with pytest.raises(AssertionError):
+def test_the_check_names_the_mistake(wrong, hint):
+    with pytest.raises(AssertionError, match=hint):
         page("08").check_audience(wrong)
 
 
@@ -90,9 +91,14 @@ def test_the_limit_and_what_doubling_changes():
         limit = np.log1p(np.pi * M / (4 * K - np.pi))
         assert equal_gains(M, K, 2, loud)[1] == pytest.approx(limit, rel=1e-5)
         assert round(limit, 2) == rate
+
+    def signal_and_interference(M, K):
+        net, _ = equal_gains(M, K, 2, loud)
+        signal, _, interference = page("08").received_powers(net, cf.equal_power(net))
+        return np.array([signal[0], interference[0]])
+
     first, more_aps, more_users = (
-        np.mean(page("08").equal_power_terms(equal_gains(M, K, 2, loud)[0]), axis=1)
-        for M, K in [(50, 20), (100, 20), (50, 40)]
+        signal_and_interference(M, K) for M, K in [(50, 20), (100, 20), (50, 40)]
     )
     assert more_aps / first == pytest.approx([4, 2], rel=1e-5)
     assert more_users / first == pytest.approx([0.5, 1], rel=1e-5)
