@@ -86,7 +86,7 @@ class Reader:
             (notebook, "show", lambda figure, caption, alt: print(caption)),
             (notebook, "explore", self._explore),
             (notebook, "progress", lambda total, label: nullcontext(lambda: None)),
-            (notebook, "_emit", lambda bundle, text: print(bundle)),
+            (notebook, "_emit", lambda bundle, text: print(*bundle.values())),
             (experiments, "process_pool", lambda jobs=1: ThreadPoolExecutor(1)),
         ]:
             stack.enter_context(patch.object(module, name, stand_in))

@@ -7,11 +7,18 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 import cfbook as cf
+from cfbook.experiments import Scenario
 from tests.book.reader import use_as_a_reader
 from tests.pages import NOTEBOOKS, code_cells
 
 ON_ANY_NETWORK = [path for path in NOTEBOOKS if re.match("0[2-7]", path.name)]
 OTHERS = [path for path in NOTEBOOKS if path not in ON_ANY_NETWORK]
+# Chapter 8's first cell also names the sizes of its slow experiments.
+SMALLER = {
+    "FIG_1": [Scenario(12, 4, 2)],
+    "TABLE_1": [Scenario(12, 2, 3)],
+    "LARGE": Scenario(20, 4, 3),
+}
 
 
 def largest_network():
@@ -33,7 +40,7 @@ def test_another_seed(path, tmp_path, monkeypatch):
     first = code_cells(path)[0].source
     assert "\nSEED = " in first or not path.name[0].isdigit()
     fewer = dict.fromkeys(re.findall(r"^(\w*(?:DROPS|SETTINGS)) = ", first, re.M), 3)
-    use_as_a_reader(path, SEED=7, **fewer)
+    use_as_a_reader(path, SEED=7, **fewer, **SMALLER)
 
 
 @pytest.mark.parametrize(

@@ -150,3 +150,12 @@ def test_only_a_small_solve_in_the_main_thread_limits_blas_and_only_meanwhile():
         assert during(LARGEST_REUSED) == other.submit(during, 5).result() == before
         # Newer threadpoolctl ignores a second thread's limit, which would hide ours.
         assert isinstance(other.submit(threads_for, 5).result(), nullcontext)
+
+
+def test_a_rate_with_no_interference_at_all():
+    class NoiseOnly(cf.RateModel):
+        def coefficients(self, net):
+            return np.array([[3.0, 4.0]]), np.zeros((1, 2)), np.zeros((1, 2))
+
+    sol = cf.solve(cf.Network([[1e-12, 1e-12]], [0, 1]), "newton", NoiseOnly)
+    assert sol.min_rate == pytest.approx(np.log1p(1 / (1 / 9 + 1 / 16)), rel=1e-3)

@@ -83,7 +83,7 @@ def first_guess(model: ClosedForm, mu: Array) -> Array:
     # pull = sum_k s_k grad a_k / a_k^2,  drag = sum_k D_k / (a_k s_k)
     pull, drag = model.signal_gradient(s / a**2), model.interference_slope(1 / (a * s))
     # A little of mu keeps every link in play.
-    return 0.7 * project(pull / (drag + 1e-300)) + 0.1 * mu
+    return 0.7 * project(pull / (drag + 1e-100)) + 0.1 * mu
 
 
 def start(model: ClosedForm, equal: Array) -> tuple[Iterate, Array]:
