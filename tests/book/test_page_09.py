@@ -70,11 +70,13 @@ def test_with_a_strong_signal_the_members_split_the_known_fraction(size):
     assert Q * size == pytest.approx(1, abs=0.02)
 
 
-def test_zero_forcing_needs_five_antennas_for_one_user_and_over_twenty_for_five():
+def test_zero_forcing_needs_more_antennas_for_larger_groups():
     def ratio(size, L):
         return even_rate(size, 10, L, BEAMS[3]) / even_rate(size, 10, L, BEAMS[0])
 
-    assert round(ratio(1, 5)) == 2 and ratio(5, 20) < 1 < ratio(5, 24)
+    assert round(ratio(1, 5)) == 2
+    assert ratio(2, 8) < 1 < ratio(2, 9)
+    assert ratio(5, 20) < 1 < ratio(5, 21)
 
 
 @pytest.mark.parametrize("size", [1, 2, 5])
@@ -110,6 +112,11 @@ def test_200_small_aps_against_the_best_of_ten_large_ones(audience, small, large
     best = max((key for key in means if key[0] == 20), key=means.get)
     assert round(means[best], 1) == large
     assert audience != (4, 1) or best[1] == "zero-forcing"
+
+
+def test_four_unicast_users_get_more_from_25_sites_than_from_ten():
+    placed = executed("09").placed
+    assert np.mean(placed[4, 1, 8, BEAMS[3]] - placed[4, 1, 20, BEAMS[3]]) > 0.2
 
 
 def test_the_known_fractions_explain_the_placements():

@@ -66,6 +66,11 @@ def test_in_a_block_of_200_only_sixty_users_gain_clearly_by_sharing():
     assert best_length((60, 1), 200) in (20, 30)
 
 
+def test_sixty_users_gain_by_halving_pilots_that_take_a_tenth_of_the_block():
+    sixty = net_rates((60, 1), 600)
+    assert round(sixty[30] / sixty[60], 2) == 1.01
+
+
 def test_longer_blocks_move_only_the_unicast_peaks():
     assert best_length((20, 1), 70) < best_length((20, 1), 1000)
     assert best_length((60, 1), 70) < best_length((60, 1), 1000)
