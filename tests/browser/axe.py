@@ -17,6 +17,21 @@ PARSE_EACH_COLOUR_ONCE = """
 COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 PLAIN_AXE = Axe().axe_script
 AXE = PLAIN_AXE + PARSE_EACH_COLOUR_ONCE
+# A scan takes time for each element. So drop MathJax's glyphs, which are not our
+# markup, and keep one piece of code of each colour on each kind of background.
+THIN_OUT = """() => {
+  for (const part of document.querySelectorAll('mjx-math > *')) part.remove();
+  // Screen readers read MathML, but axe would take it for empty.
+  for (const part of document.querySelectorAll('math'))
+    part.replaceWith(part.textContent);
+  const seen = new Set();
+  for (const token of document.querySelectorAll('.highlight pre > span')) {
+    const boxes = ['.admonition', '.cell_output'].map(s => token.closest(s)?.className);
+    const kind = [token.className, ...boxes].join();
+    if (seen.has(kind) || !token.textContent.trim()) token.remove();
+    else seen.add(kind);
+  }
+}"""
 RUN = """async ([context, options]) => {
   const { passes, violations } = await axe.run(context, options);
   return { passes: passes.length, violations };

@@ -6,7 +6,7 @@ menus and a web server's part, is tested on one page in the other files.
 
 import pytest
 
-from tests.browser.axe import COLOUR_RULES, PLAIN_AXE, violations
+from tests.browser.axe import COLOUR_RULES, PLAIN_AXE, THIN_OUT, violations
 from tests.browser.pages import (
     PAGES,
     PHONE,
@@ -39,21 +39,6 @@ SQUEEZED = """() => [...document.querySelectorAll('article td > p')]
   .filter(text => text.clientWidth < 110 && text.clientHeight > 100)
   .map(text => text.textContent)"""
 NOT_COLOURS = {"rules": dict.fromkeys(COLOUR_RULES, {"enabled": False})}
-# A scan takes time for each element. So drop MathJax's glyphs, which are not our
-# markup, and keep one piece of code of each colour on each kind of background.
-THIN_OUT = """() => {
-  for (const part of document.querySelectorAll('mjx-math > *')) part.remove();
-  // Screen readers read MathML, but axe would take it for empty.
-  for (const part of document.querySelectorAll('math'))
-    part.replaceWith(part.textContent);
-  const seen = new Set();
-  for (const token of document.querySelectorAll('.highlight pre > span')) {
-    const boxes = ['.admonition', '.cell_output'].map(s => token.closest(s)?.className);
-    const kind = [token.className, ...boxes].join();
-    if (seen.has(kind) || !token.textContent.trim()) token.remove();
-    else seen.add(kind);
-  }
-}"""
 # A text's colours follow from the boxes that it stands in. Keep only the blocks with a
 # text in some new chain of boxes, and return the new chains.
 KEEP_NEW_LOOKS = """known => {

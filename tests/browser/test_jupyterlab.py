@@ -4,13 +4,16 @@ import shutil
 import nbformat
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
-from playwright.sync_api import expect
 
 from tests.browser import lab
 from tools import ROOT
 
 NOTEBOOKS = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
 END = "The text ends here."
+TEXT = """end => {
+  const text = document.querySelector('.jp-MarkdownCell .myst')?.textContent;
+  return text?.includes(end) && text;
+}"""
 # A kernel takes a second to start, so the notebooks that are only read share one.
 SHARED_KERNEL = """async () => {
   window.shared ??= await jupyterapp.serviceManager.kernels.startNew();
@@ -46,10 +49,13 @@ def test_run_all_then_move_a_slider(page):
 @pytest.mark.usefixtures("started")
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_text_has_no_raw_markup(page, name):
+    # To lay the text out takes longer than to render it, and is not needed here.
+    page.add_style_tag(content=".jp-MarkdownCell { display: none }")
     lab.open_notebook(page, f"text-{name}", page.evaluate(SHARED_KERNEL))
     cells = page.locator(".jp-MarkdownCell .myst")
-    expect(cells.locator("> p").last).to_have_text(END, timeout=60_000)
-    text = " ".join(cells.all_inner_texts())
+    text = page.wait_for_function(
+        TEXT, arg=END, polling=100, timeout=60_000
+    ).json_value()
     markup = r":::|\{(?:cite|eq|prf)|\$|\b(?:eq|ex|hw|prop|lem)-\w+|⚠|Unknown Directive"
     assert not re.findall(markup, text)
     faults = cells.locator(".katex-error, [class*='text-yellow'], [title*='rror']")

@@ -42,3 +42,4 @@ def test_pdf_has_every_figure_and_open_folds_but_no_plotting_code(site, tmp_path
     assert sum(len(list(found)) for found in images) >= figures > 0
     assert "\\frac" not in text and "\N{N-ARY SUMMATION}" in text
     assert not re.search(r'"Figure \d+\.\d+\. ', text), "a hidden cell was printed"
+    assert "Drawing code" not in text

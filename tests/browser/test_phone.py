@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.axe import violations
+from tests.browser.axe import THIN_OUT, violations
 from tests.browser.pages import (
     CHAPTERS,
     PHONE,
@@ -46,7 +46,19 @@ def expect_closed(page):
     page.wait_for_function("!history.state?.overlay")
 
 
+def test_the_keyboard_scrolls_each_kind_of_wide_box(phone):
+    phone.evaluate(UNFOLD)
+    phone.evaluate(SETTLE)
+    boxes = [phone.locator(f"{kind}.cf-scrolls").first for kind in WIDE_KINDS]
+    boxes = [box for box in boxes if box.count()]
+    assert boxes
+    for box in boxes:
+        box.press("ArrowRight")
+        expect(box).not_to_have_js_property("scrollLeft", 0)
+
+
 def test_a_tap_or_enter_enlarges_a_figure_at_its_sliders_position(phone):
+    phone.evaluate(THIN_OUT)  # no later test needs this page's formulas
     phone.locator(".cf-explorer input").first.press("End")
     image = phone.locator(".cf-explorer img").first
     for action in (image.tap, partial(phone.keyboard.press, "Enter")):
@@ -93,17 +105,6 @@ def test_the_contents_drawer_closes_over_its_section_and_back_returns(phone):
     expect_in_view(heading)
     phone.go_back()
     expect(image).to_be_in_viewport()
-
-
-def test_the_keyboard_scrolls_each_kind_of_wide_box(phone):
-    phone.evaluate(UNFOLD)
-    phone.evaluate(SETTLE)
-    boxes = [phone.locator(f"{kind}.cf-scrolls").first for kind in WIDE_KINDS]
-    boxes = [box for box in boxes if box.count()]
-    assert boxes
-    for box in boxes:
-        box.press("ArrowRight")
-        expect(box).not_to_have_js_property("scrollLeft", 0)
 
 
 def test_a_first_tap_explains_a_term_and_a_second_opens_the_glossary(phone):

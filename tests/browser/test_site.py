@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.axe import COLOUR_RULES, violations
+from tests.browser.axe import COLOUR_RULES, THIN_OUT, violations
 from tests.browser.pages import (
     CHAPTERS,
     SETTLE,
@@ -173,6 +173,7 @@ def test_a_definition_appears_on_hover_and_on_focus(reader, site):
 
 
 def test_captions_and_definitions_are_legible_in_both_themes(reader):
+    reader.evaluate(THIN_OUT)
     reader.add_style_tag(content="* { transition: none !important }")
     reader.locator(".cf-term").first.hover()
     expect(reader.locator("#cf-definition")).to_be_visible()
