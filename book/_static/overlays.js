@@ -1,10 +1,10 @@
-// What covers the page: an enlarged figure, and the two drawers of a small screen.
+// What covers the page: an enlarged figure, the search box, and a small screen's drawers.
 "use strict";
 
 {
   const article = document.querySelector("article.bd-article");
-  if (article) closeOnBack(makeFiguresEnlarge(article));
-  document.querySelectorAll("dialog[id$=sidebar-modal]").forEach(closeOnBack);
+  if (article) makeFiguresEnlarge(article);
+  closeOnBack([...document.querySelectorAll("dialog")]);
 
   function makeFiguresEnlarge(article) {
     const dialog = document.createElement("dialog");
@@ -32,25 +32,36 @@
         large.parentElement.scrollTo(0, 0);
       });
     }
-    return dialog;
   }
 
-  // An open dialog has an entry of its own in the history, so that Back closes it.
-  function closeOnBack(dialog) {
-    new MutationObserver(() => {
-      if (dialog.open) history.pushState({ ...history.state, overlay: true }, "");
-      else if (history.state?.overlay) history.back();
-    }).observe(dialog, { attributeFilter: ["open"] });
-    addEventListener("popstate", () => dialog.close());
+  // The open dialogs have one entry of their own in the history, so Back closes them.
+  function closeOnBack(dialogs) {
+    const closeAll = () => dialogs.forEach((dialog) => dialog.close());
+    const observer = new MutationObserver(() => {
+      const isCovered = dialogs.some((dialog) => dialog.open);
+      if (isCovered === Boolean(history.state?.overlay)) return;
+      if (isCovered) history.pushState({ ...history.state, overlay: true }, "");
+      else history.back();
+    });
+    addEventListener("popstate", closeAll);
 
-    // A link closes the dialog, and its target takes over the dialog's entry.
-    dialog.addEventListener("click", (event) => {
-      const link = event.target.closest("a[href]");
-      if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    // A link or a search closes them too, and its target takes over their entry.
+    function leave(event, address) {
       event.preventDefault();
       history.replaceState(null, "");
-      dialog.close();
-      location.replace(link.href);
-    });
+      closeAll();
+      location.replace(address);
+    }
+
+    for (const dialog of dialogs) {
+      observer.observe(dialog, { attributeFilter: ["open"] });
+      dialog.addEventListener("click", (event) => {
+        const link = event.target.closest("a[href]");
+        if (link && !event.ctrlKey && !event.metaKey && !event.shiftKey) leave(event, link.href);
+      });
+      dialog.addEventListener("submit", (event) => {
+        leave(event, `${event.target.action}?${new URLSearchParams(new FormData(event.target))}`);
+      });
+    }
   }
 }

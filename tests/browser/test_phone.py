@@ -81,7 +81,7 @@ def test_an_enlarged_figure_scrolls_closes_and_passes_axe(phone):
 
 
 @pytest.mark.parametrize(
-    "opener", ["article img", ".primary-toggle", ".secondary-toggle"]
+    "opener", ["article img", ".primary-toggle", ".secondary-toggle", ".search-button"]
 )
 def test_back_closes_what_covers_the_page_and_keeps_the_place(phone, opener):
     url, image = phone.url, phone.locator("article img").last
@@ -155,5 +155,13 @@ def test_the_menu_opens_closes_and_leads_to_another_page(watched, loopback):
         page.locator(".primary-toggle:visible").tap()
         link.tap()
         page.wait_for_url("**/api.html")
+        page.go_back()
+        assert page.url == url and not page.evaluate("history.state?.overlay")
+
+        # The search box opens over the menu, and still one Back returns.
+        page.locator(".primary-toggle:visible").tap()
+        page.locator("dialog[open] .search-button__button").tap()
+        page.keyboard.type("drop\n")
+        page.wait_for_url("**/search.html?q=drop")
         page.go_back()
         assert page.url == url and not page.evaluate("history.state?.overlay")
