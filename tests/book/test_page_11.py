@@ -67,6 +67,12 @@ def test_controlled_multicast_beats_every_split_at_full_power(spread):
 
 
 @each_audience
+def test_multicast_beats_unicast_only_by_saving_pilot_symbols(spread):
+    before_pilots = executed("11").rates[spread][1].mean(axis=0)
+    assert before_pilots[0] < before_pilots[-1]
+
+
+@each_audience
 def test_with_control_the_net_rate_is_flat_up_to_twenty_subgroups(spread):
     mean = executed("11").paid[spread][1].mean(axis=0)
     assert mean.max() < 1.01 * mean[0]

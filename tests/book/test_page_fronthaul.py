@@ -34,6 +34,12 @@ def test_what_twenty_aps_for_each_user_keep(shadowing, load, lowest, highest):
     assert kept[0] == pytest.approx(load, abs=0.05) and lowest < kept[1] < highest
 
 
+@pytest.mark.parametrize("shadowing", ["correlated", "independent"])
+def test_the_rate_keeps_rising_beyond_twenty_aps(shadowing):
+    served, _ = mean_curves(shadowing)
+    assert served[-1, 1] > 1.05 * served[executed("fronthaul").PICKS.index(20), 1]
+
+
 def test_fewer_subgroups_do_as_well_or_with_independent_shadowing_better():
     lead = {}
     for shadowing in ("correlated", "independent"):

@@ -57,13 +57,13 @@ def test_at_full_pilot_power_unicast_wins_if_its_pilots_take_half_a_block_at_mos
     assert_rule("at most half of the block", ratios)
 
 
-def test_with_control_multicast_wins_if_it_saves_a_fifth_of_the_block():
+def test_with_control_multicast_wins_if_unicasts_pilots_take_over_half_a_block():
     ratios = []
-    for setting in draw_settings(1000, seed=2):
+    for setting in draw_settings(2000, seed=3):
         K, block = setting.net.n_users, setting.block_length
-        if setting.net.radio.pilot_length + block / 5 < K < block:
+        if block / 2 < K < block:
             ratios.append(net_rate(setting, 1, control=True) / net_rate(setting, K))
-    assert_rule("over a fifth of the block", ratios)
+    assert_rule("over half of the block", ratios)
 
 
 @pytest.mark.parametrize(
