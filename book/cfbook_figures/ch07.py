@@ -133,7 +133,7 @@ def bounds_closing(net: Network, stage: Solution, final: Solution) -> Figure:
     left.plot(np.maximum.accumulate(seen.min_rate), "^-", color=color, label="reached")
     left.set(xlabel="iteration", ylabel="minimum rate (nat/s/Hz)")
     left.set(xlim=(-0.3, final.iterations + 0.3), ylim=(0, 1.8 * final.min_rate))
-    left.set_title(f"gap {stage.gap:.0e}")
+    left.set_title(f"gap: {100 * stage.gap:.2g}% of the rate")
     left.legend(loc="lower right")
 
     if stage.certificate and final.certificate:

@@ -96,8 +96,10 @@ def test_user_2_limits_the_minimum_and_depends_on_ap_4():
     ran = executed("07")
     assert ran.b.sum(axis=0).argsort()[:2].tolist() == [2, 0]
     assert ran.multipliers.argmax() == 2 and ran.multipliers[2] > 1.5 * ran.guess[2]
+    assert ran.multipliers[0] < ran.guess[0] / 2
     assert ran.b[4, 2] > ran.b[:, 2].sum() / 2
-    assert ran.net.radio.rho_d * ran.net.gain[4, 2] > 10 and ran.spent.argmin() == 4
+    assert round(cf.to_db(ran.net.radio.rho_d * ran.net.gain[4, 2])) == 11
+    assert ran.spent.argmin() == 4
 
 
 def test_user_1_has_four_beams_and_rate_to_spare():
@@ -112,6 +114,7 @@ def test_the_pulls_find_every_favourite_but_that_of_ap_5():
     eta = ran.solution.eta
     wrong = ran.guessed_pull.argmax(axis=1) != eta.argmax(axis=1)
     assert np.flatnonzero(wrong).tolist() == [5]
+    assert (ran.guessed_pull.argmax(axis=1) == 0).all()
     assert eta[5] == pytest.approx([0.5, 0.5], abs=0.06)
     assert ran.net.gain[3].argmax() == 4 and eta[3, 0] > 0.85
     assert (ran.multipliers * ran.b[3]).argmax() == 2
@@ -147,6 +150,22 @@ def test_a_loud_ap_can_spend_everything():
 def test_most_of_twenty_users_are_active(seed):
     solution = cf.solve(cf.Network.random(50, [10, 10], seed=seed), tol=1e-8)
     assert np.sum(solution.rates < 1.001 * solution.min_rate) > 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_most_users_of_large_groups_stay_above_the_minimum(seed):
+    solution = cf.solve(cf.Network.random(50, [100, 100], seed=seed), tol=1e-6)
+    assert np.mean(solution.rates > 1.001 * solution.min_rate) > 0.5
+
+
+def test_the_smallest_reach_finds_half_of_the_limiting_users_at_the_paper_s_size():
+    right = []
+    for seed in range(200):
+        net = cf.Network.random(50, [10, 10], seed=seed)
+        _, guessed, _ = page("07").predict(net)
+        multipliers = cf.solve(net, tol=1e-6).certificate.weights
+        right.append(guessed.argmax() == multipliers.argmax())
+    assert np.mean(right) == pytest.approx(0.5, abs=0.08)
 
 
 def test_the_exercise_s_tables_and_its_prediction():
