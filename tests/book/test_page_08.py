@@ -31,6 +31,15 @@ def typical_minima(run):
     return {scheme: np.median(rates) for scheme, rates in run.min_rates.items()}
 
 
+def difference(first, second):
+    """The interval of the difference of two medians. Each array has a row per drop."""
+    split = first.size // len(first)
+    return ex.confidence_interval(
+        np.c_[first, second],
+        lambda rows: np.median(rows[:, :split]) - np.median(rows[:, split:]),
+    )
+
+
 def test_the_page_has_the_paper_s_sizes_and_200_drops():
     ran = executed("08")
     assert (ran.FIG_1, ran.TABLE_1, ran.FIG_2) == (ex.FIG_1, ex.TABLE_1, ex.FIG_2)
@@ -75,8 +84,10 @@ def test_the_marked_ap_serves_the_other_group_and_is_silent_at_the_optimum():
 
 
 def test_simulation_agrees_with_exact_and_with_10_only_at_equal_power():
-    equal, papers = executed("08").errors.values()
-    assert max(*equal.values(), papers["exact"]) < 4 and papers["paper"] > 20
+    equal, *optima = executed("08").errors.values()
+    assert max(equal.values()) < 4 and len(optima) == 2
+    for errors in optima:
+        assert errors["exact"] < 4 and errors["paper"] > 20
 
 
 def test_the_optimum_doubles_the_minimum_that_the_paper_s_powers_lose():
@@ -114,12 +125,31 @@ def test_the_curves_keep_their_order_in_every_variant():
         assert (np.diff(quartiles, axis=0) > 0).all()
 
 
+def test_each_variant_s_changes_of_the_minimum_are_too_large_to_be_chance():
+    for run in executed("08").variants.values():
+        minima = run.min_rates
+        assert difference(minima["equal"], minima["paper-delivered"]).low > 0
+        assert difference(minima["paper-claimed"], minima["equal"]).low > 0
+        assert difference(minima["exact"], minima["equal"]).low > 0
+
+
+def test_fairness_always_falls_as_delivered_and_does_not_always_rise_by_10():
+    def fairer(run, scheme):
+        return difference(*(ex.jain_index(run.rates[s]) for s in (scheme, "equal")))
+
+    variants = executed("08").variants
+    assert all(fairer(run, "paper-delivered").high < 0 for run in variants.values())
+    for name in ("no wrap-around", "10 dB more loss"):
+        assert fairer(variants[name], "paper-claimed").value < 0
+
+
 def test_clustered_groups_gain_more_from_power_control():
     variants = executed("08").variants
     assert len(variants["clustered groups"].rates["equal"]) == 20
     spread = typical_minima(variants["as assumed"])
     clustered = typical_minima(variants["clustered groups"])
     assert clustered["equal"] < spread["equal"]
+    assert clustered["paper-delivered"] < clustered["paper-claimed"] / 4
     assert clustered["exact"] - clustered["equal"] > spread["exact"] - spread["equal"]
 
 
@@ -128,6 +158,14 @@ def test_the_minimum_falls_and_the_median_rises_in_the_larger_scenario():
     by_10 = np.round([smaller["paper-claimed"][:2], larger["paper-claimed"][:2]], 2)
     assert by_10.tolist() == [[0.67, 1.05], [0.61, 1.07]]
     assert larger["equal"][1] > smaller["equal"][1]
+
+
+def test_those_changes_are_too_large_to_be_chance():
+    smaller, larger = executed("08").sweeps
+    minima = (run.min_rates["paper-claimed"] for run in (larger, smaller))
+    assert difference(*minima).high < 0
+    for scheme in ("paper-claimed", "equal"):
+        assert difference(larger.rates[scheme], smaller.rates[scheme]).low > 0
 
 
 def test_with_clustered_groups_the_median_at_equal_power_falls():
@@ -160,10 +198,7 @@ def test_the_stated_verdicts_follow_from_the_run():
     def beats_equal_power(statistic):
         predicted, delivered = (
             all(
-                ex.confidence_interval(
-                    np.c_[statistic(run.rates[scheme]), statistic(run.rates["equal"])],
-                    lambda pairs: np.subtract(*np.median(pairs, axis=0)),
-                ).low
+                difference(*(statistic(run.rates[s]) for s in (scheme, "equal"))).low
                 > 0
                 for run in ran.sweeps
             )
@@ -171,7 +206,7 @@ def test_the_stated_verdicts_follow_from_the_run():
         )
         return of_two(predicted, delivered, "under (10) only" if predicted else "")
 
-    equal, papers = ran.errors.values()
+    equal, papers, _ = ran.errors.values()
     falls = np.less(larger["paper-claimed"][:2], smaller["paper-claimed"][:2])
     measured = {
         "At equal power, the rate is (11)": reproduced(equal["paper"] < 4),
@@ -203,6 +238,8 @@ def test_with_one_group_the_models_and_nearly_the_solvers_agree():
     assert run.min_rates["paper-claimed"] == pytest.approx(
         run.min_rates["exact"], rel=0.02
     )
+    lost = run.min_rates["exact"] - run.min_rates["paper-claimed"]
+    assert lost.max() < np.log(8) / 100
 
 
 def test_algorithm_1_solves_the_exact_model():
