@@ -160,7 +160,7 @@ def test_the_menu_opens_closes_and_leads_to_another_page(watched, loopback):
 
         # The search box opens over the menu, and still one Back returns.
         page.locator(".primary-toggle:visible").tap()
-        page.locator("dialog[open] .search-button__button").tap()
+        page.keyboard.press("ControlOrMeta+k")
         page.keyboard.type("drop\n")
         page.wait_for_url("**/search.html?q=drop")
         page.go_back()
