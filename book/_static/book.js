@@ -1,8 +1,16 @@
-// The download button, labels for screen readers, and a cue on whatever is too wide.
+// The download button, printing, labels for screen readers, and a cue on whatever is too wide.
 "use strict";
 
 // At once, because the theme is about to make a tooltip of the link's title.
 document.querySelectorAll(".btn-download-source-button").forEach(mendDownloadButton);
+
+// The dark theme's pale text would be printed on white paper.
+addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  const { theme } = dataset;
+  dataset.theme = "light";
+  addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
+});
 
 document.addEventListener("DOMContentLoaded", async () => {
   const article = document.querySelector("article.bd-article");

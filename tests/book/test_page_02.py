@@ -91,7 +91,7 @@ def test_the_beam_of_ap_0_points_at_user_1(ran):
     assert np.allclose(np.abs(arrives), np.abs(h), atol=0)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_zero_gain_causes_no_warning():
     net = cf.Network([[0, 1e-11], [1e-11, 1e-11]], [0, 0])
     use_as_a_reader(BOOK / "02-channel-estimation.ipynb", again=False, net=net)

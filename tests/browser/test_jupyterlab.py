@@ -11,7 +11,10 @@ from tools import ROOT
 NOTEBOOKS = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
 END = "The text ends here."
 TEXT = """end => {
-  const text = document.querySelector('.jp-MarkdownCell .myst')?.textContent;
+  const copy = document.querySelector('.jp-MarkdownCell .myst')?.cloneNode(true);
+  // KaTeX keeps each formula's TeX out of sight, in an annotation.
+  copy?.querySelectorAll('annotation').forEach(hidden => hidden.remove());
+  const text = copy?.textContent;
   return text?.includes(end) && text;
 }"""
 # A kernel takes a second to start, so the notebooks that are only read share one.

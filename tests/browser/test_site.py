@@ -221,3 +221,16 @@ def test_a_link_into_a_closed_fold_opens_it_and_back_returns(page, site):
     open_watched(page, page.url.partition("#")[0] + anchor)
     page.evaluate(SETTLE)
     expect_in_view(target)
+
+
+def test_the_dark_theme_is_printed_in_dark_ink(page, site):
+    open_watched(page, f"{site.as_uri()}/book/references.html")
+    page.evaluate("""() => {
+      window.ink = () => getComputedStyle(document.querySelector('article p')).color;
+      window.lightInk = ink();
+      document.documentElement.dataset.theme = 'dark';
+      addEventListener('beforeprint', () => window.printedInk = ink());
+    }""")
+    page.pdf(page_ranges="1")
+    light, printed, after = page.evaluate("[lightInk, printedInk, ink()]")
+    assert printed == light != after

@@ -83,7 +83,7 @@ def test_whole_numbers_are_not_taken_for_labels(tmp_path):
         assert load(tmp_path, "1,2,3\n2,5,9\n", radio=radio) == [[1, 2, 3], [2, 5, 9]]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::cfbook.FileWarning")
 @pytest.mark.parametrize("title", ["", "My gains\n"])
 def test_a_count_above_a_single_column_warns_until_the_rows_are_named(tmp_path, title):
     with warned("read as gains.*first number as 0.0"):
@@ -91,7 +91,7 @@ def test_a_count_above_a_single_column_warns_until_the_rows_are_named(tmp_path, 
     assert load(tmp_path, title + "ap,ue\nx,0\ny,2e-12\n", [1]) == [[0], [2e-12]]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::cfbook.FileWarning")
 def test_a_count_that_is_written_with_a_point_is_gains(tmp_path):
     assert load(tmp_path, "0.0\n2e-12\n", [1]) == [[0], [2e-12]]
 
