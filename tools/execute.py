@@ -24,6 +24,8 @@ from tools import ONE_THREAD, fingerprint
 
 JOBS = 2
 CELL_TIMEOUT_S = 600
+# Figures make many objects that stay alive, and Python would search them too often.
+FEWER_COLLECTIONS = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(200_000)"
 SAVE = "__import__('tools.variables').variables.save(get_ipython(), {path!r})"
 
 
@@ -101,6 +103,7 @@ def _run(root: Path, path: Path, variables: Path) -> NotebookNode:
             notebook,
             timeout=CELL_TIMEOUT_S,
             record_timing=False,
+            extra_arguments=[FEWER_COLLECTIONS],
             config=Config({"KernelManager": sockets}),
         )
         try:

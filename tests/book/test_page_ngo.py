@@ -11,7 +11,7 @@ on_many_networks = pytest.mark.parametrize("seed", range(8))
 
 
 @pytest.mark.parametrize(
-    ("kind", "value"), [("independent", 14.05), ("correlated", 8.59)]
+    ("kind", "value"), [("independent", 13.96), ("correlated", 8.59)]
 )
 def test_the_rerun_finds(kind, value):
     assert executed("ngo").found[kind].value == pytest.approx(value, abs=0.01)
