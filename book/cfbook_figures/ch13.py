@@ -113,7 +113,7 @@ def proof_by_boxes(
     _draw_boxes(left, boxes, fc="w", ec="C0", lw=0.6, label="kept")
     _draw_region(left, edge, fill="none")
     left.plot(*best, "o", color="C2", label="best point")
-    left.legend(loc="upper right")
+    left.legend(loc="lower left")
 
     for i, (n_groups, gap) in enumerate(gaps.items()):
         tests = np.arange(1, len(gap))

@@ -26,7 +26,7 @@ def rate_against_load(
     for ax, (shadowing, results) in zip(axes[0], smaller_sets.items(), strict=True):
         points = _draw_mean(ax, results, color="C0", label="smaller serving sets")
         for count, point in zip(picks, points, strict=True):
-            label = ax.annotate(str(count), point, (0, 6), textcoords="offset points")
+            label = ax.annotate(str(count), point, (8, -12), textcoords="offset points")
             label.set(ha="center", size=9)
         fewer = fewer_subgroups[shadowing]
         _draw_mean(ax, fewer, color="C1", ls="--", label="fewer subgroups")

@@ -51,7 +51,9 @@ def describe(nets: Sequence[cf.Network]) -> Iterator[str]:
         f"{net.radio.pilot_power_w:g} W for each pilot, "
         f"{net.radio.noise_power_w:.3g} W of noise"
     )
-    yield f"Each user's best link has an SNR of {snr.min():.0f} to {snr.max():.0f} dB"
+    low, high = f"{snr.min():.0f}", f"{snr.max():.0f}"
+    span = low if low == high else f"{low} to {high}"
+    yield f"Each user's best link has an SNR of {span} dB"
 
 
 def one_as_text(result: Report) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from cfbook._checks import integer, one_of
+from cfbook.network import Topology
 from cfbook.rate_models.interface import Operations
 from cfbook.solvers import apg, apg_paper, bisection, newton
 from cfbook.solvers.result import Progress
@@ -19,9 +20,6 @@ _OPTIONS = {
     name: list(inspect.signature(run).parameters)[1:] for name, run in METHODS.items()
 }
 
-# With more columns than this in Newton's dense system, APG is usually quicker. A tol
-# below TIGHT costs APG many more iterations and Newton only a few, so the limit rises.
-NEWTON_COLUMNS, NEWTON_COLUMNS_IF_TIGHT, TIGHT = 300, 500, 1e-4
 # Bisection takes about a second with this many users times served links.
 QUICK_BISECTION = 20_000
 # If Newton's method stalls within this gap, rounding would stop any other method too.
@@ -72,8 +70,21 @@ def _quickest_first(model: Operations, tol: float) -> list[tuple[str, dict[str, 
     if not newton.takes(model):
         return [("apg", {})]
     columns = newton.n_columns(model)
-    if columns <= (NEWTON_COLUMNS_IF_TIGHT if tol < TIGHT else NEWTON_COLUMNS):
+    if columns <= _most_columns_for_newton(model.net, tol):
         return [("newton", {}), ("apg", {})]
     # APG gives way once it has used about the time that Newton's method will need.
-    patience = min(columns**2 // 200, apg.MAX_ITERATIONS)
+    patience = min(max(columns**2 // 200, 400), apg.MAX_ITERATIONS)
     return [("apg", {"max_iterations": patience}), ("newton", {})]
+
+
+def _most_columns_for_newton(net: Topology, tol: float) -> float:
+    """The size of Newton's dense system at which APG catches up, by the benchmark."""
+    columns = 300
+    if net.n_aps > 300:
+        # Sums over the APs then take most of the time, and APG's cost less the fewer
+        # the groups are.
+        columns = min(columns, 150 + 2 * net.n_groups)
+    if net.n_groups == 1:  # APG then needs few iterations
+        return min(columns, 200)
+    # A tight tol costs APG many more iterations, and Newton's method only a few.
+    return columns * 5 / 3 if tol < 1e-4 else columns

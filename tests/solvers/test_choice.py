@@ -36,6 +36,8 @@ def stall(monkeypatch):
         (MEDIUM, 1e-3, "apg"),
         (MEDIUM, 1e-6, "newton"),
         (CROWDED, 1e-3, "apg"),
+        (cf.Network.random(20, [120]), 1e-3, "apg"),
+        (cf.Network.random(400, [50, 50]), 1e-3, "apg"),
         (cf.Network.random(3, [2001]), 1e-2, "apg"),
     ],
 )
