@@ -13,6 +13,7 @@ NOT_QUICK = (
     "tests/book",
     "solutions",
     "tests/test_book.py",
+    "tests/pages.py",
 )
 
 

@@ -171,7 +171,7 @@ def _plain_outputs(html: Tag) -> list[NotebookNode]:
     if not (html.img and html.figcaption):
         return [new_output("display_data", {"text/html": _bare_html(html)})]
     png, alt = str(html.img["src"]).partition(",")[2], html.img["alt"]
-    hint = " Run the notebook to move the sliders." * bool(html.input)
+    hint = " Run the notebook to move the sliders." if html.input else ""
     caption = f"<em>{html.figcaption.decode_contents().strip()}{hint}</em>"
     picture = {"image/png": png, "text/plain": alt}
     return [
