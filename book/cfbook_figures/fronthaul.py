@@ -27,7 +27,7 @@ def rate_against_load(
         points = _draw_mean(ax, results, color="C0", label="smaller serving sets")
         for count, point in zip(picks, points, strict=True):
             label = ax.annotate(str(count), point, (8, -12), textcoords="offset points")
-            label.set(ha="center", size=9)
+            label.set(ha="center", size=9, color="C0")
         fewer = fewer_subgroups[shadowing]
         _draw_mean(ax, fewer, color="C1", ls="--", label="fewer subgroups")
         ax.set(title=f"{shadowing} shadowing", xlabel="mean fronthaul load")
